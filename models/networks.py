@@ -1,0 +1,25 @@
+"""Loads trained networks, once in each process and only when first used, so that none crosses a fork."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import onnxruntime
+
+from .arrays import Array
+
+WEIGHTS = Path(__file__).parent / "weights"
+
+
+@cache
+def session(path: Path) -> onnxruntime.InferenceSession:
+    """One thread each: the work is spread over processes, and results do not then depend on the core count."""
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.log_severity_level = 3  # errors only
+    return onnxruntime.InferenceSession(path, options, providers=["CPUExecutionProvider"])
+
+
+def infer(name: str, **inputs: Array) -> list[Array]:
+    """The outputs of `weights/<name>.onnx`."""
+    return [np.asarray(output) for output in session(WEIGHTS / f"{name}.onnx").run(None, inputs)]

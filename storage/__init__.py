@@ -1,0 +1,1 @@
+"""Tables, migrations, artifacts, and every change of a job's state."""

@@ -1,0 +1,139 @@
+"""The stage graph, declared once for `run` and for the cluster."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from inspect import signature
+from time import process_time
+from typing import Any
+
+from ..models.barcode import Barcode
+from ..models.cell import Layout
+from ..models.classes import Classification
+from ..models.field import Field
+from ..models.grouping import Grouping
+from ..models.options import Options
+from ..models.page import Page, Placement
+from ..models.profile import Match
+from ..models.reading import Reading
+from ..models.ruling import Ruling
+from ..models.scan import Scan
+from ..models.stages import stage_names
+from .assemble import Outcome, assemble
+from .classes import classify
+from .corners import find_layout
+from .fields import group_ink
+from .labels import label_fields
+from .lines import remove_rules
+from .orders import mask_cards, read_order
+from .pictures import draw_pictures, draw_preview
+from .preprocess import find_barcodes, prepare
+from .profiles import drop_print, match_profile, name_fields
+from .read import read_page
+from .regions import find_regions
+
+Values = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Stage:
+    """A step's parameters name the values that it needs; `gives` names those that it returns, in order."""
+
+    step: Callable[..., tuple[Any, ...]]
+    gives: tuple[str, ...]
+
+    @property
+    def needs(self) -> tuple[str, ...]:
+        return tuple(signature(self.step).parameters)
+
+    def run(self, values: Values) -> Values:
+        """A value that a stage left out of the run would have given keeps the step's default."""
+        arguments = {name: values[name] for name in self.needs if name in values}
+        return dict(zip(self.gives, self.step(**arguments), strict=True))
+
+
+def _preprocess(scan: Scan) -> tuple[Page, Placement, tuple[Barcode, ...], bytes]:
+    page, placement = prepare(scan)
+    return page, placement, find_barcodes(scan, page, placement), draw_preview(scan)
+
+
+def _lines(page: Page) -> tuple[Ruling]:
+    return (remove_rules(page),)
+
+
+def _corners(ruling: Ruling) -> tuple[Layout]:
+    return (find_layout(ruling),)
+
+
+def _fields(ruling: Ruling, layout: Layout, options: Options) -> tuple[Grouping, Match | None]:
+    match = match_profile(ruling, layout, options.profiles)
+    if match:
+        ruling = replace(ruling, writing=drop_print(ruling.writing, match))
+    return group_ink(ruling, layout), match
+
+
+def _classes(page: Page, ruling: Ruling, layout: Layout, grouping: Grouping) -> tuple[Classification]:
+    return (classify(page, ruling.rules, layout, grouping),)
+
+
+def _read(
+    page: Page, ruling: Ruling, layout: Layout, grouping: Grouping, classification: Classification, match: Match | None
+) -> tuple[Reading, tuple[Field, ...]]:
+    reading = read_page(page, grouping, classification)
+    fields = label_fields(page, ruling.rules, layout, grouping, classification, reading)
+    return reading, name_fields(fields, match, page, grouping, classification) if match else fields
+
+
+def _regions(
+    page: Page,
+    placement: Placement,
+    barcodes: tuple[Barcode, ...],
+    preview: bytes,
+    ruling: Ruling,
+    layout: Layout,
+    grouping: Grouping,
+    match: Match | None,
+    classification: Classification,
+    options: Options,
+    reading: Reading | None = None,
+    fields: tuple[Field, ...] = (),
+) -> tuple[Outcome]:
+    """Comes last, so that the words that were read for the fields' labels serve as anchors too."""
+    regions = find_regions(ruling, layout, classification, reading, match)
+    order = reading and read_order(page, layout, grouping, classification, reading, fields, regions, options.prices)
+    result = assemble(
+        placement,
+        layout,
+        classification,
+        reading,
+        blank=page.blank,
+        profile=match and match.name,
+        rules=ruling.rules,
+        fields=fields,
+        regions=regions,
+        order=order,
+        barcodes=barcodes,
+    )
+    pictures = {"scan.jpg": preview, **draw_pictures(ruling, grouping, options.images)}
+    return (Outcome(result if options.card_numbers else mask_cards(result), pictures, placement.to_source),)
+
+
+STAGES = {
+    "preprocess": Stage(_preprocess, ("page", "placement", "barcodes", "preview")),
+    "lines": Stage(_lines, ("ruling",)),
+    "corners": Stage(_corners, ("layout",)),
+    "fields": Stage(_fields, ("grouping", "match")),
+    "classes": Stage(_classes, ("classification",)),
+    "read": Stage(_read, ("reading", "fields")),
+    "regions": Stage(_regions, ("outcome",)),
+}
+
+
+def run_stages(scan: Scan, options: Options) -> tuple[Values, dict[str, float]]:
+    """Every value of one page, the last being its `outcome`, and each stage's CPU seconds."""
+    values: Values = {"scan": scan, "options": options}
+    seconds = {}
+    for name in stage_names(options.read):
+        start = process_time()
+        values |= STAGES[name].run(values)
+        seconds[name] = process_time() - start
+    return values, seconds
