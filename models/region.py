@@ -1,11 +1,14 @@
 """The regions of an order form."""
 
-from typing import Literal
+from typing import Literal, get_args
 
 from .geometry import Polygon
 from .record import Record
 
 RegionKind = Literal["customer_address", "return_address", "items", "amounts", "payment"]
+REGION_KINDS: tuple[RegionKind, ...] = get_args(RegionKind)
+
+Words = tuple[tuple[str, str], ...]  # a user's own anchor words: pairs of a meaning and a term
 
 
 class Region(Record):
