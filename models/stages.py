@@ -1,6 +1,7 @@
 """The stages' names, for code that must know them without loading them."""
 
 STAGE_NAMES = ("preprocess", "lines", "corners", "fields", "classes", "read", "regions")
+SPLIT = "split"  # on the cluster, the step before them all: it cuts a file into its pages
 
 
 def stage_names(read: bool) -> tuple[str, ...]:
