@@ -17,7 +17,7 @@ from ..models.ruling import Ruling
 from ..models.scan import Scan
 
 PREVIEW_PIXELS = 1240 * 1754  # A4 at 150 dpi
-PREVIEW_LONGEST_SIDE = 16_000  # pixels; browsers show no more
+LONGEST_SIDE = 16_000  # pixels; browsers show no more
 PREVIEW_QUALITY = 45
 INK_FORMAT = 1
 
@@ -25,9 +25,7 @@ INK_FORMAT = 1
 def draw_preview(scan: Scan) -> bytes:
     """The source page as a JPEG, reduced by a whole factor, which is ten times as quick as any other."""
     height, width = scan.grey.shape
-    factor = max(
-        round(math.sqrt(height * width / PREVIEW_PIXELS)), math.ceil(max(height, width) / PREVIEW_LONGEST_SIDE)
-    )
+    factor = max(round(math.sqrt(height * width / PREVIEW_PIXELS)), math.ceil(max(height, width) / LONGEST_SIDE))
     across, down = 1 / min(factor, width), 1 / min(factor, height)
     reduced = cv2.resize(scan.grey, None, fx=across, fy=down, interpolation=cv2.INTER_AREA)
     return _encode(".jpg", reduced, cv2.IMWRITE_JPEG_QUALITY, PREVIEW_QUALITY)
