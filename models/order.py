@@ -51,6 +51,17 @@ class Value(Record):
     doubtful: bool = False  # one of the order's reasons is about this value
     field: int | None = None  # the id of the page's field that holds the same ink
 
+    @property
+    def part(self) -> str:
+        """What it is: "quantity" for the key "lines.2.quantity"."""
+        return self.key.rpartition(".")[2] if self.key.startswith("lines.") else self.key.partition(".")[0]
+
+    @property
+    def label(self) -> str:
+        """For a person: "Unit price of line 2"."""
+        name = "Other writing" if self.part == "unplaced" else self.part.replace("_", " ").capitalize()
+        return f"{name} of line {self.key.split('.')[1]}" if self.key.startswith("lines.") else name
+
 
 class OrderLine(Record):
     number: int  # from 1; corrections never renumber lines
@@ -82,6 +93,7 @@ class Order(Record):
     discount: Value | None = None  # an amount, or a rate such as "10%"
     postage: Value | None = None
     tax: Value | None = None  # an amount, or a rate
+    tax_included: bool = False  # the form says that the tax is already in the other amounts
     total: Value | None = None
     payment: Value | None = None  # "card", "cheque", "transfer", "cash"..., or the ticked box's own label
     card_number: Value | None = None
