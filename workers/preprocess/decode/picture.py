@@ -1,0 +1,153 @@
+"""One picture in any of Pillow's formats, made grey as a viewer shows it."""
+
+import math
+import struct
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import BinaryIO
+
+import numpy as np
+from PIL import ExifTags, Image, TiffImagePlugin
+
+from ....models.arrays import Array, Grey
+from ....models.errors import UnreadableScan
+from ....models.scan import Scan
+from .limits import check_size, too_many_pixels
+from .source import cut_short, length, read_at
+
+_TURNS = {  # by EXIF orientation; any other value means "as stored"
+    2: Image.Transpose.FLIP_LEFT_RIGHT,
+    3: Image.Transpose.ROTATE_180,
+    4: Image.Transpose.FLIP_TOP_BOTTOM,
+    5: Image.Transpose.TRANSPOSE,
+    6: Image.Transpose.ROTATE_270,
+    7: Image.Transpose.TRANSVERSE,
+    8: Image.Transpose.ROTATE_90,
+}
+
+
+def check_picture(stream: BinaryIO, kind: str) -> None:
+    """Refuse from the header alone what is too large or damaged."""
+    with _open(stream, kind):
+        pass
+
+
+def decode_picture(stream: BinaryIO, kind: str) -> Scan:
+    with _open(stream, kind) as image:
+        if kind == "PNG" and not _png_ends(stream):  # Pillow stops reading at the last row of pixels
+            raise cut_short()
+        dpi = _resolution(image)
+        image.draft("L", None)  # a JPEG then skips its colour planes
+        orientation = _orientation(image)
+        grey = _grey(image)
+        if kind != "TIFF" and orientation in _TURNS:  # Pillow turns a TIFF itself, while loading
+            grey = np.asarray(Image.fromarray(grey).transpose(_TURNS[orientation]))
+        return Scan(grey, dpi[::-1] if dpi and orientation in (5, 6, 7, 8) else dpi)
+
+
+def scan_from_array(array: Array, dpi: float | tuple[float, float] | None = None) -> Scan:
+    """A page from pixels: grey, RGB or RGBA; booleans (True is white), integers, or floats up to 1 or 255."""
+    if array.ndim == 3 and array.shape[2] == 1:
+        array = array[..., 0]
+    if array.dtype.kind not in "buif" or not (array.ndim == 2 or (array.ndim == 3 and array.shape[2] <= 4)):
+        raise UnreadableScan(f"an array of {array.dtype} with shape {array.shape} is not a grey, RGB or RGBA picture")
+    check_size(array.shape[1], array.shape[0])
+    resolution = (dpi, dpi) if isinstance(dpi, int | float) else dpi
+    return Scan(_grey(Image.fromarray(_eight_bits(array))), resolution and _valid(*resolution))
+
+
+@contextmanager
+def _open(stream: BinaryIO, kind: str) -> Iterator[Image.Image]:
+    stream.seek(0)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # of odd tags, and of sizes that are within our own limits
+            image = Image.open(stream, formats=[kind])
+            check_size(*image.size)
+            yield image
+    except Image.DecompressionBombError as error:
+        raise too_many_pixels() from error
+    except (UnreadableScan, MemoryError):
+        raise
+    except Exception as error:  # Pillow's parsers raise nearly every built-in kind on damaged data
+        if "truncated" in str(error).lower() or _ends_early(stream, kind):
+            raise cut_short() from error
+        raise UnreadableScan(f"the {kind} picture is damaged, or stored in a way that is not read") from error
+
+
+def _ends_early(stream: BinaryIO, kind: str) -> bool:
+    if kind == "PNG":
+        return not _png_ends(stream)
+    if kind in ("WEBP", "BMP"):
+        return int.from_bytes(read_at(stream, 4 if kind == "WEBP" else 2, 4), "little") > length(stream)
+    return kind in ("JPEG", "JPEG2000") and b"\xff\xd9" not in read_at(stream, -64, 64)
+
+
+def _png_ends(stream: BinaryIO) -> bool:
+    offset = 8
+    while len(head := read_at(stream, offset, 12)) == 12:
+        size, name = struct.unpack(">I4s", head[:8])
+        if name == b"IEND":
+            return True
+        offset += size + 12
+    return False
+
+
+def _orientation(image: Image.Image) -> int:
+    try:
+        return int(image.getexif().get(ExifTags.Base.Orientation, 1))
+    except (SyntaxError, ValueError, TypeError, struct.error):  # damaged EXIF does not spoil the pixels
+        return 1
+
+
+def _resolution(image: Image.Image) -> tuple[float, float] | None:
+    """Without a unit, the figures still give the pixels' shape."""
+    if image.format == "JPEG" and image.info.get("jfif_unit") == 0 and len(set(image.info["jfif_density"])) == 2:
+        return _valid(*image.info["jfif_density"])
+    tag = image.info.get("dpi") or image.info.get("resolution") or image.info.get("aspect")
+    return _valid(*tag) if tag else None
+
+
+def _valid(across: float, down: float) -> tuple[float, float] | None:
+    """Rounded, since PNG and BMP store dots a metre and so cannot say 300."""
+    pair = round(float(across), 1), round(float(down), 1)
+    return pair if all(math.isfinite(value) and value > 0 for value in pair) else None
+
+
+def _grey(image: Image.Image) -> Grey:
+    if image.mode.startswith(("I", "F")):
+        return _deep_grey(image)
+    if image.mode == "LAB":
+        return np.asarray(image.getchannel("L"))
+    if image.has_transparency_data:
+        layers = image.convert("RGBA")
+        image = Image.new("L", layers.size, 255)
+        image.paste(layers.convert("L"), mask=layers.getchannel("A"))
+    return np.asarray(image if image.mode == "L" else image.convert("L"))
+
+
+def _deep_grey(image: Image.Image) -> Grey:
+    """Pillow's own conversion clips at 255, and it leaves a deep min-is-white TIFF as a negative."""
+    levels = np.asarray(image)
+    grey = _eight_bits(levels)
+    if isinstance(image, TiffImagePlugin.TiffImageFile) and image.tag_v2.get(262) == 0:
+        return 255 - grey
+    return (
+        np.where(levels == clear, np.uint8(255), grey)
+        if (clear := image.info.get("transparency")) is not None
+        else grey
+    )
+
+
+def _eight_bits(levels: Array) -> Grey:
+    """Scaled by the bits that are in use: scanners put 10, 12 or 14 of them into 16."""
+    if levels.dtype == np.uint8:
+        return levels
+    if levels.dtype.kind == "f":
+        levels = np.nan_to_num(levels, posinf=0, neginf=0)
+    top = float(levels.max())
+    white = 1 if top < 1.5 else 2 ** max(8, int(top).bit_length()) - 1
+    scaled = levels.astype(np.float32)
+    scaled *= 255 / white
+    return np.rint(scaled, out=scaled).clip(0, 255, out=scaled).astype(np.uint8)

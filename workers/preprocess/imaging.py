@@ -1,0 +1,78 @@
+"""Small image operations that the steps of this stage share."""
+
+from collections.abc import Iterator
+
+import cv2
+import numpy as np
+
+from ...models.arrays import Array, Mask
+from ...models.geometry import MM
+from ...models.page import SHADE_STEP
+
+Window = tuple[slice, slice]
+
+
+def blocks(millimetres: float) -> int:
+    """A length in blocks, the pixels of `Page.shade`."""
+    return round(millimetres * MM / SHADE_STEP)
+
+
+def reduced(image: Array, factor: int) -> Array:
+    """Means of squares; what is left over at the right and the bottom is dropped."""
+    while factor > 1 and min(image.shape) >= factor:
+        step = 2 if factor % 2 == 0 else factor  # OpenCV halves several times faster than it does any other step
+        height, width = image.shape[0] // step, image.shape[1] // step
+        image = cv2.resize(image[: height * step, : width * step], (width, height), interpolation=cv2.INTER_AREA)
+        factor //= step
+    return image
+
+
+def enlarged(image: Array, factor: int = SHADE_STEP) -> Array:
+    if image.dtype == bool:
+        return cv2.resize(image.view(np.uint8), None, fx=factor, fy=factor, interpolation=cv2.INTER_NEAREST).view(bool)
+    return cv2.resize(image, None, fx=factor, fy=factor, interpolation=cv2.INTER_LINEAR)
+
+
+def highest(image: Array, side: int) -> Array:
+    """The maximum over a square around each pixel; for a mask, its dilation."""
+    return _morphed(image, cv2.MORPH_DILATE, side)
+
+
+def lowest(image: Array, side: int) -> Array:
+    return _morphed(image, cv2.MORPH_ERODE, side)
+
+
+def closed(image: Array, side: int) -> Array:
+    """Without whatever is dark, or False, and too narrow to hold the square."""
+    return _morphed(image, cv2.MORPH_CLOSE, side)
+
+
+def opened(image: Array, side: int) -> Array:
+    return _morphed(image, cv2.MORPH_OPEN, side)
+
+
+def components(mask: Mask, connectivity: int = 8) -> tuple[Array, Array]:
+    """Labels, and for each label (0 is the rest) its left, top, width, height and area."""
+    _, labels, stats, _ = cv2.connectedComponentsWithStats(mask.view(np.uint8), connectivity=connectivity)
+    return labels, stats
+
+
+def patches(mask: Mask, margin: int = 0) -> Iterator[tuple[Window, Mask]]:
+    """Each connected part of a mask, as a window around it and the part within that window."""
+    if mask.any():
+        labels, stats = components(mask)
+        for label, (left, top, width, height, _) in enumerate(stats[1:].tolist(), 1):
+            window = np.s_[max(top - margin, 0) : top + height + margin, max(left - margin, 0) : left + width + margin]
+            yield window, labels[window] == label
+
+
+def in_pixels(window: Window) -> Window:
+    rows, columns = (slice(side.start * SHADE_STEP, side.stop * SHADE_STEP) for side in window)
+    return rows, columns
+
+
+def _morphed(image: Array, operation: int, side: int) -> Array:
+    square = np.ones((side | 1, side | 1), np.uint8)
+    if image.dtype == bool:
+        return cv2.morphologyEx(image.view(np.uint8), operation, square).view(bool)
+    return cv2.morphologyEx(image, operation, square)
