@@ -60,6 +60,10 @@ class Ink:
         counts = self.offsets[chosen + 1] - self.offsets[chosen]
         return Ink(self.shape, self.runs[spread(self.offsets[chosen], counts)], np.append(0, np.cumsum(counts)))
 
+    def within(self, box: Box) -> "Ink":
+        """The pieces whose boxes overlap this one."""
+        return self.select(np.flatnonzero((self.boxes[:, :2] < box[2:]).all(1) & (self.boxes[:, 2:] > box[:2]).all(1)))
+
     def mask(self, box: Box | None = None) -> Mask:
         """The ink inside a box, which may overhang the page. Without one, the whole page."""
         return self.paint(np.ones(len(self), bool), box)

@@ -1,0 +1,26 @@
+"""Finds the rules of a page."""
+
+import cv2
+import numpy as np
+
+from ...models.arrays import Mask
+from ...models.page import Page
+from ..pieces import find_pieces, find_runs
+from ..tracks import Pair, Track
+from .dashes import trace_dashes
+from .edges import trace_edges
+from .sift import sift
+from .trace import trace_lines
+
+
+def find_tracks(page: Page) -> Pair[list[Track]]:
+    """Each drawn line by itself, with the edges of tints: the two lines of a double rule are still two."""
+    ink, turned = page.ink, transposed(page.ink)
+    pieces = find_pieces(ink)
+    across = trace_lines(ink, pieces.runs) + trace_dashes(ink, pieces.boxes)
+    down = trace_lines(turned, find_runs(turned)) + trace_dashes(turned, pieces.boxes[:, [1, 0, 3, 2]])
+    return sift((across, down), trace_edges(page.shade), ink)
+
+
+def transposed(mask: Mask) -> Mask:
+    return cv2.transpose(mask.view(np.uint8)).view(bool)
