@@ -1,0 +1,1 @@
+"""Reads the grouped, restored ink, line by line."""
