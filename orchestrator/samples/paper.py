@@ -88,7 +88,7 @@ class Paper:
             self.corners.append(at)
 
     def fold(self, corner: Place, depth: float = 8, tilt: float = 8, backing: int = 235, edge: int = 120) -> None:
-        """Fold the nearest corner of the paper over a corner of the frame, hiding at least `depth` mm of both its rules.
+        """Fold the nearest corner of the paper over a corner of the frame, hiding `depth` mm or more of its rules.
 
         The crease lies `tilt` degrees off the diagonal. The scanner's backing shows where the paper was, and the
         flap's edges cast a thin shadow of tone `edge`.

@@ -1,0 +1,5 @@
+"""Stage 4: whose ink is whose."""
+
+from .grouping import group_ink
+
+__all__ = ["group_ink"]

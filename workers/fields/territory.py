@@ -1,0 +1,59 @@
+"""Which field lies where: the cells, the four virtual fields around the form, and the open paper between them."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from ...models.arrays import Array, Mask
+from ...models.cell import Layout
+
+STEP = 2  # pixels of the page in one pixel of the map
+BORDER_SHARE = 0.4  # of a field's shorter side: the band around its centre area
+
+
+@dataclass(frozen=True)
+class Territory:
+    """Fields are numbered: 0 is open paper, then come the cells, then the virtual fields."""
+
+    cells: Array  # a map, reduced by STEP, of the smallest cell at each place; 0 outside them all
+    boxes: Array  # by field
+    ids: Array  # by field: the cell's id, or 0
+    combed: Mask  # by field: it is a box of a comb
+
+    def cell_at(self, points: Array) -> Array:
+        height, width = self.cells.shape
+        x, y = (points // STEP).astype(np.intp).T
+        return self.cells[y.clip(0, height - 1), x.clip(0, width - 1)].astype(np.intp)
+
+    def field_at(self, points: Array) -> Array:
+        fields = self.cell_at(points)
+        for virtual in range(len(self.boxes) - 4, len(self.boxes)):
+            fields[(fields == 0) & _within(points, self.boxes[virtual])] = virtual
+        return fields
+
+    def in_centre_area(self, points: Array) -> Mask:
+        """Whether each point lies so deep in its field that it can belong to no other."""
+        boxes = self.boxes[self.field_at(points)]
+        band = BORDER_SHARE * (boxes[:, 2:] - boxes[:, :2]).min(axis=1, keepdims=True)
+        return _within(points, boxes + band * (1, 1, -1, -1))
+
+
+def map_fields(layout: Layout, shape: tuple[int, int]) -> Territory:
+    """The layout must have a cell."""
+    height, width = shape
+    boxes = np.array([cell.box for cell in layout.cells])
+    cells = np.zeros((height // STEP + 1, width // STEP + 1), np.uint16)
+    for index in np.argsort(-(boxes[:, 2:] - boxes[:, :2]).prod(axis=1), kind="stable").tolist():
+        outline = (np.array(layout.cells[index].polygon) / STEP).round().astype(np.int32)
+        cv2.fillPoly(cells, [outline], index + 1)
+
+    (left, top), (right, bottom) = boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)
+    virtual = [(0, 0, width, top), (0, bottom, width, height), (0, top, left, bottom), (right, top, width, bottom)]
+    ids = np.array([0, *(cell.id for cell in layout.cells), 0, 0, 0, 0], np.uint16)
+    combed = np.isin(ids, [cell for comb in layout.combs for cell in comb])
+    return Territory(cells, np.vstack([(0, 0, 0, 0), boxes, virtual]), ids, combed)
+
+
+def _within(points: Array, boxes: Array) -> Mask:
+    return ((points >= boxes[..., :2]) & (points < boxes[..., 2:])).all(axis=-1)
