@@ -7,7 +7,7 @@ import numpy as np
 from ..models.arrays import Array
 from ..models.ink import spread
 from .groups import connected_groups
-from .tracks import Track
+from .tracks import T, Track
 
 
 def side_by_side(tracks: Sequence[Track], spacing: float, gap: float = 0) -> tuple[Array, Array, Array, Array]:
@@ -34,15 +34,20 @@ def side_by_side(tracks: Sequence[Track], spacing: float, gap: float = 0) -> tup
     return first[near], second[near], (right - left)[near], distance[near]
 
 
-def joined(tracks: Sequence[Track], first: Array, second: Array) -> list[Track]:
-    """The tracks, with those that are linked made into one."""
-    groups: dict[int, list[Track]] = {}
+def linked(tracks: Sequence[T], first: Array, second: Array) -> list[list[T]]:
+    """The tracks, in the groups that the links between them make."""
+    groups: dict[int, list[T]] = {}
     for track, group in zip(tracks, connected_groups(len(tracks), first, second).tolist(), strict=True):
         groups.setdefault(group, []).append(track)
-    return [group[0] if len(group) == 1 else _merged(group) for group in groups.values()]
+    return list(groups.values())
 
 
-def _merged(tracks: list[Track]) -> Track:
+def joined(tracks: Sequence[Track], first: Array, second: Array) -> list[Track]:
+    """The tracks, with those that are linked made into one."""
+    return [group[0] if len(group) == 1 else merged(group) for group in linked(tracks, first, second)]
+
+
+def merged(tracks: Sequence[Track]) -> Track:
     """Runs between the parts where they overlap and straight across their gaps; drawn parts count before edges."""
     start = min(track.start for track in tracks)
     weights = np.zeros(max(track.end for track in tracks) - start + 1)

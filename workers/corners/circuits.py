@@ -1,10 +1,11 @@
 """Cells as the smallest circuits of the rule graph."""
 
 from dataclasses import dataclass
+from math import copysign
 
 import numpy as np
 
-from ...models.geometry import Box, Polygon, bounds, outline, px
+from ...models.geometry import Box, Point, Polygon, bounds, outline, px
 from .frame import Frame
 
 MIN_SIDE = px(1.55)  # anything narrower is the gap in a double rule
@@ -27,6 +28,8 @@ def smallest_circuits(frame: Frame) -> list[Circuit]:
     x, y = (along.round(1).tolist() for along in frame.crossings.along)
     across, down = frame.crossings.track
     unbent = list(zip(frame.figures[1][down, 3].tolist(), frame.figures[0][across, 3].tolist(), strict=True))
+    half = [np.array([t.thickness / 2 - 1 if t.style == "double" else 0 for t in way]) for way in frame.tracks]
+    insets = list(zip(half[1][down].tolist(), half[0][across].tolist(), strict=True))
     links = _links(frame)
     walked: set[int] = set()
     circuits = []
@@ -34,7 +37,7 @@ def smallest_circuits(frame: Frame) -> list[Circuit]:
         if ways[RIGHT] < 0 or node in walked:
             continue
         turns = _walk(links, node, walked)
-        points = [(x[n], y[n]) for n in turns]
+        points = _inside_doubles([(x[n], y[n]) for n in turns], [insets[n] for n in turns])
         area = sum(x0 * y1 - x1 * y0 for (x0, y0), (x1, y1) in zip(points, points[1:] + points[:1], strict=True)) / 2
         box = bounds(points)
         width, height = box[2] - box[0], box[3] - box[1]
@@ -76,7 +79,18 @@ def _walk(links: list[list[int]], first: int, walked: set[int]) -> list[int]:
             return turns
 
 
-def _tidied(points: list[tuple[float, float]], box: Box) -> Polygon:
+def _inside_doubles(points: list[Point], insets: list[Point]) -> list[Point]:
+    """Moves the corners of a clockwise circuit from the middle of a double rule to its inner line."""
+    if not any(x or y for x, y in insets):
+        return points
+    moved = []
+    for n, ((x, y), (across, down)) in enumerate(zip(points, insets, strict=True)):
+        (x0, y0), (x1, y1) = points[n - 1], points[(n + 1) % len(points)]
+        moved.append((x - copysign(across, y1 - y0), y + copysign(down, x1 - x0)))
+    return moved
+
+
+def _tidied(points: list[Point], box: Box) -> Polygon:
     """From the top left, and with four corners if only jogs make it more."""
     left, top, right, bottom = box
     if len(points) > 4 and all(min(x - left, right - x, y - top, bottom - y) <= JOG for x, y in points):

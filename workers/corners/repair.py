@@ -6,6 +6,7 @@ from .frame import OVERSHOOT, TOUCH_PX, End, Frame
 
 LOST_ARM = px(45)  # the most that a corner may have lost of either rule
 MIN_LOSS = px(1.5)  # of both arms together: less is a break, not a lost corner
+CREASE = px(2)  # of a lost arm that a fold's own edge may cross
 CLEAR_SHARE = 0.8  # of a lost arm that must be bare paper: what took the rule took the print as well
 
 
@@ -60,12 +61,12 @@ def _is_clear(frame: Frame, end: End, other: End, writing: Ink) -> bool:
     length = _missing(end, other)
     if (frame.ahead(end.way, end.along, end.level, end.heading)[1] < length - TOUCH_PX).any():
         return False
-    if length < px(2):
+    if length <= CREASE:
         return True
     first, last = sorted((end.along, round(other.level)))
     low, high = round(end.level) - px(0.3), round(end.level) + px(0.3)
     box = (low, first, high, last) if end.way else (first, low, last, high)
-    return writing.within(box).mask(box).any(axis=end.way).mean() <= 1 - CLEAR_SHARE
+    return writing.within(box).mask(box).any(axis=end.way).sum() <= (1 - CLEAR_SHARE) * length + CREASE
 
 
 def _under_fold(frame: Frame, inner: End, end: End, other: End) -> bool:

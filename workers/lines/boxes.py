@@ -9,6 +9,7 @@ from .trace import Trace
 
 MIN_SIDE = px(1.9)
 LETTER_SIZE = px(7)  # a figure larger than this both ways has strokes too thin for a letter
+LOOP_SIZE = px(2.6)  # the loops in characters of text size are smaller
 SLENDERNESS = 6.0  # side over thickness
 CLEARANCE = 0.2  # of the side: letters of a word, and the parts of a character, stand closer
 SAME_SIZE_PX = 3
@@ -45,7 +46,7 @@ def _frame(figure: Pair[Sequence[Trace]]) -> Box | None:
     side = min(right - left, bottom - top)
     if side < max(MIN_SIDE, SLENDERNESS * sorted(thicknesses)[1]) or side < MIN_SIDE * (min(map(len, figure)) - 1):
         return None
-    if max(right - left, bottom - top) < LETTER_SIZE and (len(thicknesses) > 4 or side < 0.75 * (bottom - top)):
+    if max(right - left, bottom - top) < LETTER_SIZE and (len(thicknesses) > 4 or side < 0.6 * (bottom - top)):
         return None
     return round(left), round(top), round(right) + 1, round(bottom) + 1
 
@@ -69,6 +70,6 @@ def _stands_clear(frame: Box, ink: Mask) -> bool:
         inked(left, top - reach, right, top - 2),
         inked(left, bottom + 2, right, bottom + reach),
     ]
-    return sum(around) == 0 or (
-        sum(around) == 1 and side >= px(2.6) and abs(right - left - bottom + top) <= 0.12 * side
-    )
+    inset = side // 5
+    empty = not inked(left + inset, top + inset, right - inset, bottom - inset)
+    return sum(around) <= (0 if not empty or side < LOOP_SIZE else 1 if side < 1.3 * LOOP_SIZE else 2)

@@ -35,6 +35,7 @@ def _as_trace(chain: Array) -> Trace | None:
     steps = np.diff(left + right) / 2
     pitch = float(np.median(steps))
     even = np.abs(steps - pitch) <= max(1.5, 0.2 * pitch)
+    even &= left[1:] - right[:-1] <= DASH_GAP
     near = np.flatnonzero(even)
     if even.mean() < EVEN_SHARE or len(near) + 1 < (MIN_DOTS if np.median(right - left) < px(0.8) else MIN_DASHES):
         return None

@@ -12,7 +12,7 @@ MIN_SIDE = px(2.2)
 MIN_AREA_LENGTH = px(4)
 CORNER_PX = 1.8  # of the reduced image: how far an outline may stray from its polygon
 MAX_SLOPE = 0.03
-STRAIGHT_SHARE = 0.8  # of an outline that must be level or upright; photographs and logos have less
+STRAIGHT_SHARE = 0.85  # of an outline that must be level or upright; photographs and logos have less
 SOLID_SHARE = 0.85  # of its box that a small black area must fill; a large letter fills less
 LETTER_SIZE = px(45)
 

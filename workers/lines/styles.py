@@ -1,7 +1,5 @@
 """Makes whole rules of what was traced: parts in line are joined, and close pairs become double rules."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ...models.geometry import px
@@ -29,11 +27,13 @@ def _in_line(tracks: list[Track]) -> list[Track]:
 def _doubled(tracks: list[Track]) -> list[Track]:
     first, second, shared, distance = side_by_side(tracks, DOUBLE_SPACING)
     lengths = np.array([len(track) for track in tracks])
-    paired = shared >= 0.8 * np.maximum(lengths[first], lengths[second])
-    tracks = list(tracks)
+    paired = np.maximum(lengths[first], lengths[second]) - shared <= 3 * DOUBLE_SPACING
+    whole = list(tracks)
+    paired &= np.array([tracks[a].style == tracks[b].style == "solid" for a, b in zip(first, second, strict=True)], bool)
     for one, other, spacing in zip(first[paired], second[paired], distance[paired].tolist(), strict=True):
-        if tracks[one].style == tracks[other].style == "solid":
-            thickness = spacing + (tracks[one].thickness + tracks[other].thickness) / 2
-            for n in (one, other):
-                tracks[n] = replace(tracks[n], thickness=thickness, style="double")
-    return joined(tracks, first[paired], second[paired])
+        thickness = spacing + (tracks[one].thickness + tracks[other].thickness) / 2
+        for line, twin in ((one, other), (other, one)):
+            middle = tracks[line].start + len(tracks[line]) // 2
+            shift = np.float32(np.copysign(spacing / 2, tracks[twin].level(middle) - tracks[line].level(middle)))
+            whole[line] = Track(tracks[line].start, tracks[line].path + shift, thickness, "double")
+    return joined(whole, first[paired], second[paired])

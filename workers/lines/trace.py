@@ -18,6 +18,7 @@ MAX_THICKNESS = px(1.5)
 BREAK_LENGTH = px(1.7)  # the longest break that a tired printer leaves in a rule
 NICK_LENGTH = 2  # px: a break this short is noise, whatever lies past it
 RESUME_LENGTH = px(0.6)  # of bare line that must follow a break
+HAIRLINE_PX = 2  # no letter is so thin, and a scanner sees such a line only in patches
 STEER = 0.15  # share of a bare column's offset that the level takes on
 MAX_SLOPE = 0.06
 MIN_SLENDERNESS = 5  # length over thickness
@@ -44,7 +45,7 @@ def trace_lines(ink: Mask, runs: Array) -> list[Trace]:
     traces, offset = [], 0
     for start, length, thickness, bare, wobble, ragged, slope, unbroken, before, after, breaks in rows.tolist():
         path = paths[offset : (offset := offset + int(length))]
-        style = "dashed" if breaks >= 4 and unbroken < min(length / 4, px(8)) else "solid"
+        style = "dashed" if breaks >= 4 and unbroken < min(length / 4, px(8)) and bare > 0.55 else "solid"
         beyond = int(before), int(after)
         traces.append(Trace(int(start), path, thickness, style, bare, wobble, ragged, slope, int(unbroken), beyond))
     return traces
@@ -84,7 +85,7 @@ def _column(ink: Mask, x: int, level: float, thickness: int) -> tuple[int, float
 @njit(cache=True)
 def _resumes(ink: Mask, x: int, step: int, level: float, thickness: int) -> bool:
     """Whether the same line goes on from `x`, and not the edge of a letter."""
-    for ahead in range(RESUME_LENGTH):
+    for ahead in range(RESUME_LENGTH if thickness > HAIRLINE_PX else 3):
         if not 0 <= x + ahead * step < ink.shape[1]:
             return False
         state, _, height = _column(ink, x + ahead * step, level, thickness)
