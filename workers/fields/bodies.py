@@ -4,12 +4,14 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ...models.arrays import Array
+from ...models.arrays import Array, Mask
 from ...models.geometry import MM
 from ...models.ink import Ink
 from .cutting import Cuts
 from .territory import Territory
 
+CRUMB = 0.08 * MM**2  # less ink than this has no shape to judge it by
+MOST_BODIES = 12_000  # twice what the densest form has; on a page of speckle the lightest count as crumbs
 PRINT_HEIGHT = 2.9 * MM  # letters up to this height may be joined into words
 LETTER_GAP = 0.6 * MM
 PRINT_ALIGNMENT = 1  # pixels by which the feet of printed letters differ
@@ -83,6 +85,14 @@ def join_words(bodies: Bodies) -> tuple[Bodies, Array]:
     return Bodies(
         boxes, masses, centres, joined.homes, runs, pens, letters, joined.pieces, wholes, joined.shares
     ), words
+
+
+def is_heavy(bodies: Bodies) -> Mask:
+    """False for crumbs: specks, and the smallest dots and chips of strokes."""
+    heavy = bodies.masses >= CRUMB
+    if heavy.sum() > MOST_BODIES:
+        heavy[np.argsort(-bodies.masses, kind="stable")[MOST_BODIES:]] = False
+    return heavy
 
 
 def _measures(ink: Ink) -> tuple[Array, ...]:

@@ -1,17 +1,17 @@
 """The stage itself."""
 
+
 import numpy as np
 
 from ...models.cell import Layout
-from ...models.geometry import MM
 from ...models.grouping import Grouping
 from ...models.ruling import Ruling
-from .bodies import join_words, weigh
+from .bodies import is_heavy, join_words, weigh
+from .chaining import chain
 from .cutting import cut_at_borders, mend
 from .gravitation import UNASSIGNED, settle
+from .linking import link
 from .territory import map_fields
-
-CRUMB = 0.1 * MM**2  # less ink than this has no shape to judge it by
 
 
 def group_ink(ruling: Ruling, layout: Layout) -> Grouping:
@@ -23,10 +23,12 @@ def group_ink(ruling: Ruling, layout: Layout) -> Grouping:
     cuts = cut_at_borders(ink, territory)
     parts = weigh(ink, cuts, territory)
     bodies, words = join_words(parts)
-    heavy = bodies.masses >= CRUMB
-    fields = settle(bodies, np.where(heavy & (bodies.shares > 0.5), bodies.homes, UNASSIGNED), heavy, territory)
-    found = territory.ids[fields[words]]
+    heavy = is_heavy(bodies)
+    fields = np.full(len(bodies), UNASSIGNED)
+    if heavy.any():
+        chains = chain(bodies.homes[heavy], link(bodies.select(heavy), territory))
+        fields[heavy] = np.where(chains.holds > 0, chains.homes, UNASSIGNED)
+    found = territory.ids[settle(bodies, fields, heavy, territory)[words]]
     owners = np.zeros(len(ink), np.uint16)
-    order = np.argsort(parts.masses, kind="stable")
-    owners[parts.pieces[order]] = found[order]
-    return mend(ink, owners, cuts, owners[cuts.pieces])
+    owners[parts.pieces] = found
+    return mend(ink, owners, cuts, found[parts.shares < 1])
