@@ -8,7 +8,7 @@ from typing import Literal
 from .geometry import Polygon
 from .record import Record
 
-CUSTOMER_PARTS = ("customer", "address", "postcode", "city", "country", "phone", "email")
+CUSTOMER_PARTS = ("customer", "address", "postcode", "city", "country", "phone", "email", "second_address")
 LINE_PARTS = ("reference", "description", "quantity", "unit_price", "line_total")
 AMOUNT_PARTS = ("subtotal", "discount", "postage", "tax", "total")
 PAYMENT_PARTS = ("payment", "card_number")
@@ -88,6 +88,7 @@ class Order(Record):
     country: Value | None = None
     phone: Value | None = None
     email: Value | None = None
+    second_address: Value | None = None  # name and all, where the form has two blocks, as for billing and delivery
     lines: tuple[OrderLine, ...] = ()
     subtotal: Value | None = None
     discount: Value | None = None  # an amount, or a rate such as "10%"

@@ -1,0 +1,134 @@
+"""The ways in which an entry of an order may be read, each with its probability."""
+
+import re
+import string
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby, islice, product
+
+from ...models.order import PriceList
+from ...models.reading import Text
+from .amounts import is_free
+from .cards import is_card_number
+from .money import figure_text, find_prices
+from .reconcile import SLIP, Choices
+from .snippets import Entry, Snippet, joined
+
+Reread = Callable[[Sequence[int], str | None], Sequence[Text]]  # pieces of ink and an alphabet, to their best readings
+Readings = list[tuple[str, float]]
+
+ALPHABETS = {
+    "quantity": string.digits + ".,x",
+    "money": string.digits + " .,-€£$",
+    "reference": string.digits + string.ascii_uppercase + " -./",
+}
+MOST_CHOICES = 6
+SURE_PRINT = 0.9  # print that was read with this confidence is not read again
+LOST_POINT = 0.05  # the chance that "1250" is 12.50 whose point went with a rule or a speck
+UNUSUAL = 0.1  # how much less likely a form such as "12.5", "012" or a quantity of "1.5" is than its ink suggests
+LOOKALIKES = ("0OD", "1IL", "2Z", "5S", "6G", "8B", "UV")
+LOOKALIKE = 0.2  # the chance that one of them was written for another
+
+
+def figure_choices(part: str, entry: Entry, reread: Reread) -> Choices:
+    """Readings that come to the same figure count together. If none is a figure, the bare text, at no confidence."""
+    whole = joined(entry)
+    if part != "quantity" and (is_free(whole) or _is_dash(whole)):
+        return {"0.00": whole.confidence if is_free(whole) else 0.9}
+    printed = not whole.handwritten and not whole.cut
+    if printed and part != "quantity" and len(prices := find_prices(whole.text)) == 1 and whole.is_wording:
+        return {str(prices[0]): whole.confidence}
+    if printed and len(entry) == 1 and whole.confidence >= SURE_PRINT and (text := figure_text(part, whole.text)):
+        return {text: whole.confidence}
+    alphabet = ALPHABETS.get(part, ALPHABETS["money"]) + "%" * (part in ("discount", "tax"))
+    boxes = _boxes(entry)
+    if part != "quantity" and len(boxes) == 2:
+        units, cents = (
+            _read(box, string.digits + signs, reread) for box, signs in zip(boxes, (" .,€£$", "-"), strict=True)
+        )
+        readings = [(f"{u.rstrip('.,')}.{c}", p * q) for (u, p), (c, q) in product(units, cents)]
+    else:
+        readings = _strung([_read(box, alphabet, reread) for box in boxes])
+    figures = _gathered(pair for text, probability in readings for pair in _figures(part, text, probability))
+    return figures or {whole.text or "?": 0.0}
+
+
+def reference_choices(entry: Entry, reread: Reread, prices: PriceList | None) -> Choices:
+    whole = joined(entry)
+    if not whole.handwritten and not whole.cut and whole.confidence >= SURE_PRINT:
+        readings = [(whole.text if len(_boxes(entry)) < 3 else whole.text.replace(" ", ""), whole.confidence)]
+    else:
+        readings = _strung([_read(box, ALPHABETS["reference"], reread) for box in _boxes(entry)])
+        readings = [(text.replace(" ", "").strip(".-/"), probability) for text, probability in readings]
+    if prices:
+        readings = [pair for text, probability in readings for pair in _listed(text, probability, prices)]
+    return _gathered(pair for pair in readings if pair[0]) or {whole.text or "?": 0.0}
+
+
+def read_card(entry: Entry, reread: Reread) -> tuple[str, float, str]:
+    """The likeliest number given the Luhn check, its confidence, and the likeliest without the check."""
+    readings = _strung([_read(box, string.digits + " -", reread) for box in _boxes(entry)], 40)
+    numbers = _gathered(((re.sub(r"\D", "", text), probability) for text, probability in readings), 40)
+    if not numbers:
+        return "", 0.0, ""
+    weights = {text: probability * (1 if is_card_number(text) else SLIP) for text, probability in numbers.items()}
+    unseen = 0.1 * max(1 - sum(numbers.values()), 0)  # one number in ten passes by chance
+    first, best = next(iter(numbers)), max(weights, key=weights.__getitem__)
+    shares = {text: weights[text] / (sum(weights.values()) + unseen) for text in (first, best)}
+    text = best if shares[best] >= 0.8 else first
+    return text, shares[text], first
+
+
+def _is_dash(snippet: Snippet) -> bool:
+    return re.fullmatch(r"[-–—/]+", snippet.text) is not None
+
+
+def _boxes(entry: Entry) -> list[Snippet]:
+    """What each box of a comb holds, or the units and the cents; one part where the entry lies in one cell."""
+    return [joined(list(group)) for _, group in groupby(entry, lambda snippet: snippet.cell)]
+
+
+def _read(snippet: Snippet, alphabet: str, reread: Reread) -> Readings:
+    return [(read.text.strip(), read.confidence) for read in reread(snippet.pieces, alphabet)]
+
+
+def _strung(parts: Sequence[Readings], count: int = 20) -> Readings:
+    strung = [("", 1.0)]
+    for part in parts:
+        longer = ((start + text, p * q) for (start, p), (text, q) in product(strung, part))
+        strung = sorted(longer, key=lambda pair: -pair[1])[:count]
+    return strung
+
+
+def _figures(part: str, text: str, probability: float) -> Readings:
+    figure = figure_text(part, text)
+    if figure is None:
+        return []
+    bare = text.strip("€£$ x")
+    if re.match(r"0\d", bare) or re.search(r"\d[.,]\d+$" if part == "quantity" else r"[.,]\d$|[.,]\d{4}$", bare):
+        probability *= UNUSUAL
+    if (
+        part != "quantity"
+        and re.fullmatch(r"\d{3,}", bare)
+        and (pointed := figure_text(part, f"{bare[:-2]}.{bare[-2:]}"))
+    ):
+        lost = 1 if bare[0] == "0" else LOST_POINT
+        return [(figure, probability * (1 - lost)), (pointed, probability * lost)]
+    return [(figure, probability)]
+
+
+def _listed(text: str, probability: float, prices: PriceList) -> Readings:
+    """A reference as the price list spells it, or else with the listed ones that look like it."""
+    if listed := prices.find(text):
+        return [(listed.reference, probability)]
+    alike = [next((group for group in LOOKALIKES if character in group), character) for character in text.upper()]
+    found = [listed for spelling in islice(product(*alike), 256) if (listed := prices.find("".join(spelling)))]
+    share = LOOKALIKE if found else 0
+    return [(text, probability * (1 - share)), *((one.reference, probability * share / len(found)) for one in found)]
+
+
+def _gathered(readings: Iterable[tuple[str, float]], count: int = MOST_CHOICES) -> dict[str, float]:
+    totals: dict[str, float] = defaultdict(float)
+    for text, probability in readings:
+        totals[text] += probability
+    return {text: min(p, 1.0) for text, p in sorted(totals.items(), key=lambda pair: -pair[1])[:count] if p > 0}

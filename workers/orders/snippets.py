@@ -1,0 +1,143 @@
+"""The page's text as the reading of orders sees it: short stretches, each with its place and its meaning."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from ...models.cell import Layout
+from ...models.classes import Classification
+from ...models.geometry import Box, bounds, px, union
+from ...models.ink import Ink
+from ...models.reading import Reading
+from ...models.rule import Rule
+from ..words import Hit, lexicon
+from .money import is_currency
+
+TALLEST_ROW = px(16)  # a taller cell may hold several lines of an order
+WORD_GAP = px(1.6)
+ABOVE_UNDERLINE = px(2.2)  # where the middle of an entry lies
+UNDERLINE_REACH = px(6.5)
+
+
+@dataclass(frozen=True, eq=False)
+class Snippet:
+    """A phrase, or a part of one."""
+
+    text: str
+    confidence: float
+    box: Box
+    pieces: tuple[int, ...] = ()
+    handwritten: bool = False
+    cell: int = 0
+    home: Box | None = None  # that cell's box
+    underline: Box | None = None  # the rule that it stands on
+    cut: bool = False  # taken out of a longer phrase, so that `text` is only a guess at its share
+
+    @property
+    def x(self) -> float:
+        return (self.box[0] + self.box[2]) / 2
+
+    @property
+    def y(self) -> float:
+        return (self.box[1] + self.box[3]) / 2
+
+    @property
+    def row(self) -> Box | None:
+        """Its cell, if that is low enough to be one row."""
+        return self.home if self.home and self.home[3] - self.home[1] <= TALLEST_ROW else None
+
+    @cached_property
+    def hits(self) -> list[Hit]:
+        return lexicon().find(self.text)
+
+    @property
+    def is_wording(self) -> bool:
+        """Whether it is words, and not a figure that was perhaps misread."""
+        letters = sum(map(str.isalpha, self.text))
+        return letters >= (4 if self.handwritten else 2) and letters > sum(map(str.isdigit, self.text))
+
+    @property
+    def is_sign(self) -> bool:
+        """Whether it is a currency, a leader or an operator that the form prints beside its blanks."""
+        if self.handwritten and self.box[3] - self.box[1] > px(2):
+            return False
+        return is_currency(self.text) or re.fullmatch(r"[\W_xX个個]*", self.text) is not None
+
+
+Entry = tuple[Snippet, ...]  # all that makes one value, in reading order
+
+
+def find_snippets(
+    layout: Layout, classification: Classification, reading: Reading, rules: Sequence[Rule]
+) -> list[Snippet]:
+    homes = {cell.id: cell.box for cell in layout.cells}
+    level = [bounds(rule.points) for rule in rules if rule.horizontal]
+    snippets = []
+    for phrase, read in zip(classification.phrases, reading.phrases, strict=True):
+        if not phrase.turn:
+            written, home = phrase.handwritten >= 0.5, homes.get(phrase.cell)
+            snippets.append(Snippet(read.text, read.confidence, phrase.box, phrase.pieces, written, phrase.cell, home))
+    return [on_underline(snippet, level) for snippet in snippets]
+
+
+def on_underline(snippet: Snippet, rules: Sequence[Box]) -> Snippet:
+    if snippet.row and snippet.row[2] - snippet.row[0] < px(60):
+        return snippet
+    x, y = snippet.x, snippet.y
+    below = [rule for rule in rules if rule[0] - px(2) < x < rule[2] + px(2) and -px(1) < rule[3] - y < UNDERLINE_REACH]
+    return replace(snippet, underline=min(below, key=lambda rule: rule[3])) if below else snippet
+
+
+def split_words(snippet: Snippet, ink: Ink) -> list[Snippet]:
+    """A phrase cut at its wide gaps."""
+    words: list[list[int]] = []
+    right = -WORD_GAP * 2
+    for piece in sorted(snippet.pieces, key=lambda piece: ink.boxes[piece, 0]):
+        if ink.boxes[piece, 0] - right >= WORD_GAP:
+            words.append([])
+        words[-1].append(piece)
+        right = max(right, ink.boxes[piece, 2])
+    if len(words) < 2:
+        return [snippet]
+    texts = snippet.text.split()
+    texts = texts if len(texts) == len(words) else [""] * len(words)
+    return [
+        replace(snippet, text=text, box=union(ink.boxes[word].tolist()), pieces=tuple(word), cut=True)
+        for text, word in zip(texts, words, strict=True)
+    ]
+
+
+def joined(snippets: Sequence[Snippet]) -> Snippet:
+    confidence = 1.0
+    for snippet in snippets:
+        confidence *= snippet.confidence
+    return replace(
+        snippets[0],
+        text=" ".join(snippet.text for snippet in snippets if snippet.text),
+        confidence=confidence,
+        box=union(snippet.box for snippet in snippets),
+        pieces=tuple(piece for snippet in snippets for piece in snippet.pieces),
+        handwritten=any(snippet.handwritten for snippet in snippets),
+        cut=any(snippet.cut for snippet in snippets),
+    )
+
+
+def level_of(snippet: Snippet) -> float:
+    """The height of the line that it was meant for, which is steadier than that of the writing itself."""
+    if snippet.row:
+        return (snippet.row[1] + snippet.row[3]) / 2
+    return snippet.underline[3] - ABOVE_UNDERLINE if snippet.underline else snippet.y
+
+
+def in_reading_order(snippets: Iterable[Snippet]) -> Entry:
+    lines: list[list[Snippet]] = []
+    for snippet in sorted(snippets, key=lambda snippet: snippet.y):
+        if not lines or (snippet.y > lines[-1][0].box[3] and snippet.box[1] > lines[-1][0].y):
+            lines.append([])
+        lines[-1].append(snippet)
+    return tuple(snippet for line in lines for snippet in sorted(line, key=lambda snippet: snippet.x))
+
+
+def holds(box: Box | None, x: float, y: float, margin: int = 0) -> bool:
+    return box is not None and box[0] - margin <= x <= box[2] + margin and box[1] - margin <= y <= box[3] + margin

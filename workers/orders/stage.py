@@ -1,0 +1,46 @@
+"""Reads the order on a page, from what the stages found there."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from ...models.cell import Layout
+from ...models.classes import Classification
+from ...models.field import Field
+from ...models.geometry import bounds
+from ...models.order import Order, PriceList
+from ...models.reading import Reading, Text
+from ...models.region import Region
+from ...models.rule import Rule
+
+if TYPE_CHECKING:
+    from ...models.grouping import Grouping
+    from ...models.page import Page
+
+READINGS = 12  # of each figure
+
+
+def read_order(
+    page: "Page",
+    layout: Layout,
+    grouping: "Grouping",
+    classification: Classification,
+    reading: Reading,
+    fields: Sequence[Field],
+    regions: Sequence[Region],
+    prices: PriceList | None,
+    rules: Sequence[Rule] = (),
+) -> Order | None:
+    """The page's order, passed or flagged; None if it is no order form. Coordinates are pixels of the upright page."""
+    # The web server corrects and masks orders, and should not load the imaging libraries for that.
+    from ..read import read_choices
+    from .compose import Form, compose_order
+    from .snippets import find_snippets
+
+    def reread(pieces: Sequence[int], alphabet: str | None) -> Sequence[Text]:
+        return read_choices(page, grouping.ink.select(pieces), alphabet, READINGS)
+
+    if not regions:
+        return None
+    snippets = find_snippets(layout, classification, reading, rules)
+    boxes = {region.kind: bounds(region.polygon) for region in regions}
+    return compose_order(Form(snippets, grouping.ink, layout, rules, fields, boxes, reread), prices)
