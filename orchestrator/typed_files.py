@@ -119,13 +119,8 @@ def _decode(content: bytes, path: Path) -> str:
 def _wide_encoding(content: bytes) -> str | None:
     """UTF-16 or UTF-32 without a mark, from where the zero bytes of its plain characters fall."""
     start = content[:4096].rstrip(b"\x00")
-    zeros = tuple(start[place::4].count(0) > len(start) / 8 for place in range(4))
-    return {
-        (False, True, False, True): "utf-16-le",
-        (True, False, True, False): "utf-16-be",
-        (False, True, True, True): "utf-32-le",
-        (True, True, True, False): "utf-32-be",
-    }.get(zeros)
+    zeros = "".join("0" if start[place::4].count(0) > len(start) / 8 else "x" for place in range(4))
+    return {"x0x0": "utf-16-le", "0x0x": "utf-16-be", "x000": "utf-32-le", "000x": "utf-32-be"}.get(zeros)
 
 
 def _decode_code_page(content: bytes, path: Path) -> str:

@@ -99,7 +99,9 @@ def _regions(
 ) -> tuple[Outcome]:
     """Comes last, so that the words that were read for the fields' labels serve as anchors too."""
     regions = find_regions(ruling, layout, classification, reading, match)
-    order = reading and read_order(page, layout, grouping, classification, reading, fields, regions, options.prices)
+    order = reading and read_order(
+        page, layout, grouping, classification, reading, fields, regions, options.prices, ruling.rules
+    )
     result = assemble(
         placement,
         layout,

@@ -133,7 +133,7 @@ def _header(band: list[Snippet], parts: dict[Snippet, str]) -> Header:
     named = _settled([parts[caption] for caption in band])
     boxed = [bool(one.home) and sum(other.cell == one.cell for other in band) == 1 for one in band]
     spans = [one.home if own and one.home else one.box for one, own in zip(band, boxed, strict=True)]
-    edges = [spans[0][0] - (0 if boxed[0] else px(45) if named[0] == "description" else OVERHANG)]
+    edges: list[float] = [spans[0][0] - (0 if boxed[0] else px(45) if named[0] == "description" else OVERHANG)]
     for left, right in pairwise(range(len(band))):
         start, stop = spans[left][2], spans[right][0]
         if boxed[right] or named[left] == "description":

@@ -55,9 +55,9 @@ def compose_order(form: Form, prices: PriceList | None) -> Order | None:
     values = _figures(form, lines, amounts, prices)
     values |= {key: _description(form, key, line) for key, line in _keyed(lines, "description") if _described(line)}
     values |= find_customer(form.fields, form.regions)
-    if number := card and _card_number(form, card, card_fields):
+    if number := _card_number(form, card, card_fields) if card else None:
         values["card_number"] = number
-    if payment := find_payment(form.fields, form.regions.get("payment"), number or None):
+    if payment := find_payment(form.fields, form.regions.get("payment"), number):
         values["payment"] = payment
 
     for entry in (*amounts.entries.values(), *amounts.surplus):
