@@ -27,7 +27,7 @@ from .lines import remove_rules
 from .orders import mask_cards, read_order
 from .pictures import draw_pictures, draw_preview
 from .preprocess import find_barcodes, prepare
-from .profiles import drop_print, match_profile, name_fields
+from .profiles import drop_print, match_profile, name_fields, recall_print
 from .read import read_page
 from .regions import find_regions
 
@@ -79,7 +79,8 @@ def _read(
     page: Page, ruling: Ruling, layout: Layout, grouping: Grouping, classification: Classification, match: Match | None
 ) -> tuple[Reading, tuple[Field, ...]]:
     reading = read_page(page, grouping, classification)
-    fields = label_fields(page, ruling.rules, layout, grouping, classification, reading)
+    with_print = recall_print(match, page, layout, grouping, classification, reading)
+    fields = label_fields(page, ruling.rules, layout, *with_print)
     return reading, name_fields(fields, match, page, grouping, classification) if match else fields
 
 
@@ -98,10 +99,11 @@ def _regions(
     fields: tuple[Field, ...] = (),
 ) -> tuple[Outcome]:
     """Comes last, so that the words that were read for the fields' labels serve as anchors too."""
-    regions = find_regions(ruling, layout, classification, reading, match)
-    order = reading and read_order(
-        page, layout, grouping, classification, reading, fields, regions, options.prices, ruling.rules
-    )
+    regions = find_regions(ruling, layout, classification, reading, match, options.words)
+    order = None
+    if reading and regions:
+        with_print = recall_print(match, page, layout, grouping, classification, reading)
+        order = read_order(page, layout, *with_print, fields, regions, options.prices, ruling.rules)
     result = assemble(
         placement,
         layout,

@@ -1,4 +1,4 @@
-"""Constraint graphs, made arc consistent by AC-4 (Mohr and Henderson, 1986), and the search for their best labelling."""
+"""Constraint graphs, made arc consistent by AC-4, and the search for their best labelling."""
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Mapping, Sequence

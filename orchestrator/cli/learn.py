@@ -1,0 +1,63 @@
+"""`formmill learn`: a seller's profile from one sample."""
+
+import re
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ...models.errors import CannotStart, UnreadableScan
+
+
+def learn(
+    sample: Annotated[Path, typer.Argument(help="A scan or a PDF of the form, at best a blank one.")],
+    name: Annotated[str, typer.Option(help="What results call this form.")],
+    profiles: Annotated[Path, typer.Option(help="The folder of profiles. It is made if need be.")],
+    regions: Annotated[
+        Path | None,
+        typer.Option(help="JSON, {kind: [left, top, right, bottom]} in fractions of the page. Default: proposed."),
+    ] = None,
+    fields: Annotated[
+        Path | None, typer.Option(help="JSON or CSV: each field's name, type and box. Default: proposed.")
+    ] = None,
+    page: Annotated[int, typer.Option(min=1, help="Which page of the file.")] = 1,
+    filled: Annotated[
+        bool | None, typer.Option("--filled/--blank", help="Whether the sample was filled in. Default: found out.")
+    ] = None,
+    words: Annotated[Path | None, typer.Option(help="A TOML file of further anchor words.")] = None,
+) -> None:
+    """Make a seller's profile from one page, and draw a picture to check it by."""
+    from ...models.options import Options
+    from ...workers.preprocess.decode import count_pages, decode_page
+    from ...workers.profiles.matching import LEAST_ANCHORS
+    from ..learning import learn_profile
+    from ..profiles import load_fields, load_regions, load_words, profile_path, save_profile
+
+    if not re.search(r"\w", name):
+        raise CannotStart("--name needs a letter or a digit")
+    given_regions = load_regions(regions) if regions else None
+    given_fields = load_fields(fields) if fields else None
+    options = Options(words=load_words(words) if words else ())
+    try:
+        if page > (count := count_pages(sample)):
+            raise CannotStart(f"{sample}: has no page {page}, only {count}")
+        scan = decode_page(sample, page)
+    except UnreadableScan as error:
+        raise CannotStart(f"{sample}: {error}") from None
+
+    lesson = learn_profile(scan, name.strip(), given_regions, given_fields, filled, options)
+    profile = lesson.profile
+    if len(profile.anchors) < LEAST_ANCHORS:
+        raise CannotStart(f"{sample}: has too little print to be known again by; is it the right page?")
+    try:
+        profiles.mkdir(parents=True, exist_ok=True)
+        path = profile_path(profiles, profile.name)
+        save_profile(profile, path)
+        (picture := path.with_suffix(".check.png")).write_bytes(lesson.picture)
+    except OSError as error:
+        raise CannotStart(f"{profiles}: cannot be written: {error.strerror}") from None
+
+    typer.echo(f"Learnt {profile.name} from a {'filled' if lesson.filled else 'blank'} sample: {path}")
+    typer.echo(f"Regions ({'given' if regions else 'proposed'}): {', '.join(profile.regions) or 'none'}")
+    typer.echo(f"Fields ({'given' if fields else 'proposed'}): {len(profile.fields)}")
+    typer.echo(f"Check {picture}, and edit the profile where it is wrong.")

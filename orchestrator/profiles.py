@@ -1,0 +1,278 @@
+"""Profiles, region files and word files on disk. People edit them, so whatever is wrong is said with its place."""
+
+import json
+import logging
+import re
+import tomllib
+from collections.abc import Iterator
+from itertools import count
+from pathlib import Path
+from typing import Any, cast, get_args
+
+from pydantic import ValidationError
+
+from ..models.errors import CannotStart
+from ..models.profile import PROFILE_VERSION, SHAPE_COLUMNS, SHAPE_ROWS, FieldType, NamedField, Place, Profile
+from ..models.region import REGION_KINDS, RegionKind, Words
+from ..workers.words import own_words, parse_words
+from .typed_files import read_json, read_tables, read_text
+
+SIDES = ("left", "top", "right", "bottom")
+OVERHANG = 0.02  # of the page; a box may reach this far past its edge
+PNG_END = b"IEND\xaeB`\x82"
+SHAPE = re.compile(rf"[0-9a-fA-F]{{{SHAPE_ROWS * SHAPE_COLUMNS}}}")
+
+log = logging.getLogger(__name__)
+
+
+def load_profiles(folder: Path) -> tuple[Profile, ...]:
+    """Every profile in a folder, by name."""
+    try:
+        paths = sorted(path for path in folder.iterdir() if path.suffix.lower() == ".json" and path.name[0] != ".")
+    except OSError as error:
+        raise CannotStart(f"{folder}: cannot be read as a folder of profiles: {error.strerror}") from None
+    found: dict[str, tuple[Path, Profile]] = {}
+    for path in paths:
+        if not (profile := load_profile(path)):
+            log.warning("%s is no profile, and is left out", path)
+        elif (other := found.setdefault(profile.name, (path, profile))[0]) != path:
+            raise CannotStart(f'{path}: the name "{profile.name}" is also that of {other.name}; change one of them')
+    if not found:
+        raise CannotStart(f"{folder}: holds no profile; make one with `formmill learn`")
+    return tuple(found[name][1] for name in sorted(found))
+
+
+def load_profile(path: Path) -> Profile | None:
+    """None for a JSON file that is something else."""
+    content = read_json(path)
+    content = _by_key(content, path, "the file") if isinstance(content, dict) else {}
+    if "anchors" not in content:
+        return None
+    if str(content.get("version")).strip() not in (str(PROFILE_VERSION), f"{PROFILE_VERSION}.0"):
+        raise CannotStart(
+            f"{path}: profile version {content.get('version', 'missing')}, but this formmill reads version "
+            f"{PROFILE_VERSION}; upgrade formmill, or learn the profile again"
+        )
+    if unknown := content.keys() - {
+        "version",
+        "name",
+        "size",
+        "regions",
+        "fields",
+        "print",
+        "anchors",
+        "rules",
+        "lines",
+    }:
+        raise CannotStart(f'{path}: "{min(unknown)}" is no key of a profile; is it misspelt?')
+    size = content.get("size")
+    try:
+        profile = Profile(
+            name=str(content.get("name") or path.stem).strip(),
+            size=cast(Any, [_number(side) for side in size] if isinstance(size, list) else size),
+            regions=_regions(content.get("regions") or {}, path),
+            fields=_fields(content.get("fields") or [], path),
+            anchors=content["anchors"],
+            rules=content.get("rules") or (),
+            lines=content.get("lines") or (),
+            print_image=_print_image(content.get("print"), path),
+        )
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise CannotStart(f"{path}: {' > '.join(map(str, first['loc']))}: {first['msg'].lower()}") from None
+    if not all(0 < side < 5000 for side in profile.size):
+        raise CannotStart(f"{path}: size must be the sample's width and height in millimetres")
+    if not all(SHAPE.fullmatch(shape) for _, shape in profile.anchors):
+        raise CannotStart(f"{path}: an anchor's shape was changed; remove its line, or learn the profile again")
+    return profile
+
+
+def profile_path(folder: Path, name: str) -> Path:
+    """The file for a name: a plain one inside the folder, and never that of another profile or of something else."""
+    stem = re.sub(r"[^\w-]+", "-", name).strip("-")[:60]
+    paths = (folder / (f"{stem}-{number}.json" if number > 1 else f"{stem}.json") for number in count(1))
+    return next(path for path in paths if not path.exists() or _name_in(path) in (name, None))
+
+
+def _name_in(path: Path) -> str | None:
+    """None for a damaged profile, which learning it again should replace."""
+    try:
+        return profile.name if (profile := load_profile(path)) else ""
+    except CannotStart:
+        return None
+
+
+def save_profile(profile: Profile, path: Path) -> None:
+    """What a person edits comes first, one region or field a line. An earlier file is kept beside it, as `.bak`."""
+    picture = path.with_suffix(".print.png")
+    parts = {
+        "version": PROFILE_VERSION,
+        "name": profile.name,
+        "regions": profile.regions,
+        "fields": [field.model_dump(exclude_none=True) for field in profile.fields],
+        "print": picture.name if profile.print_image else None,
+        "size": profile.size,
+        "lines": list(profile.lines),
+        "anchors": list(profile.anchors),
+        "rules": list(profile.rules),
+    }
+    text = ",\n".join(f'  "{key}": {_a_line_each(value)}' for key, value in parts.items())
+    draft = path.with_name(f".{path.name}.part")
+    draft.write_text(f"{{\n{text}\n}}\n", encoding="utf-8")
+    for earlier in (path, picture):
+        if earlier.exists():
+            earlier.replace(earlier.with_name(f"{earlier.name}.bak"))
+    if profile.print_image:
+        picture.write_bytes(profile.print_image)
+    draft.replace(path)
+
+
+def load_regions(path: Path) -> dict[RegionKind, Place]:
+    """JSON, `{kind: [left, top, right, bottom]}`, or a table with those five columns."""
+    if _is_json(path):
+        return _regions(read_json(path), path)
+    rows = _rows(path, "kind")
+    if len({_key(row["kind"]) for row in rows}) < len(rows):
+        raise CannotStart(f"{path}: a kind of region has two rows; keep one")
+    return _regions({row["kind"]: [row[side] for side in SIDES] for row in rows}, path)
+
+
+def load_fields(path: Path) -> tuple[NamedField, ...]:
+    """JSON as in a profile, or a table with the columns name, type, pattern, left, top, right and bottom."""
+    if _is_json(path):
+        return _fields(read_json(path), path)
+    rows = _rows(path, "name")
+    return _fields(
+        [
+            {key: row.get(key) for key in ("name", "type", "pattern")} | {"box": [row[side] for side in SIDES]}
+            for row in rows
+        ],
+        path,
+    )
+
+
+def load_words(path: Path) -> Words:
+    """A user's own anchor words, in the form of `workers/words.toml`."""
+    try:
+        words = parse_words(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise CannotStart(f"{path}: not valid TOML: {error}") from None
+    known = {meaning for meaning, _ in own_words()}
+    if unknown := {meaning for meaning, _ in words} - known:
+        raise CannotStart(f'{path}: "{min(unknown)}" is no meaning; the meanings are {", ".join(sorted(known))}')
+    return words
+
+
+def _a_line_each(value: Any) -> str:
+    def dump(part: Any) -> str:
+        return json.dumps(part, ensure_ascii=False)
+
+    if isinstance(value, dict) and value:
+        return "{\n" + ",\n".join(f"    {dump(key)}: {dump(part)}" for key, part in value.items()) + "\n  }"
+    if isinstance(value, list) and value:
+        return "[\n" + ",\n".join(f"    {dump(part)}" for part in value) + "\n  ]"
+    return dump(value)
+
+
+def _is_json(path: Path) -> bool:
+    return path.suffix.lower() not in (".xlsx", ".xls") and bool(re.search(r"(?m)^\s*[{\[]", read_text(path)))
+
+
+def _rows(path: Path, first: str) -> list[dict[str, Any]]:
+    tables = read_tables(path, lambda header: {first, *SIDES} <= set(map(_key, header)))
+    if not tables:
+        raise CannotStart(f"{path}: neither JSON nor a table with the columns {', '.join([first, *SIDES])}")
+    return [dict(zip(map(_key, table.header), row.entries, strict=False)) for table in tables for row in table.rows]
+
+
+def _key(text: Any) -> str:
+    return re.sub(r"[\s_-]+", "_", str(text).strip().lower())
+
+
+def _by_key(content: Any, path: Path, what: str) -> dict[str, Any]:
+    if not isinstance(content, dict):
+        raise CannotStart(f"{path}: {what} must be names with their values, between {{ and }}")
+    keyed = {_key(key): value for key, value in content.items()}
+    if len(keyed) < len(content):
+        raise CannotStart(f"{path}: {what} has one name twice, in different spellings; keep one")
+    return keyed
+
+
+def _number(value: Any) -> Any:
+    """A number that was typed as text, with either decimal mark, or as a percentage. Anything else is left as it is."""
+    typed = re.fullmatch(r"(-?\d*[.,]?\d+(?:e-?\d+)?) ?(%?)", str(value).strip().lower())
+    return round(float(typed[1].replace(",", ".")) / (100 if typed[2] else 1), 10) if typed else value
+
+
+def _place(value: Any, path: Path, what: str) -> Place:
+    if isinstance(value, dict):
+        value = [_by_key(value, path, what).get(side) for side in SIDES]
+    sides = [_number(side) for side in value] if isinstance(value, list) else []
+    if len(sides) != 4 or not all(type(side) is float for side in sides):
+        hint = "; a decimal comma needs quotation marks around its number" if len(sides) > 4 else ""
+        raise CannotStart(f"{path}: {what} needs four numbers, [left, top, right, bottom]{hint}")
+    left, top, right, bottom = sides
+    if not all(-OVERHANG <= side <= 1 + OVERHANG for side in sides):
+        raise CannotStart(f"{path}: {what} is {value}, but its sides must be fractions of the page, from 0 to 1")
+    if left >= right or top >= bottom:
+        raise CannotStart(f"{path}: {what} is {value}, but left must be less than right, and top less than bottom")
+    return left, top, right, bottom
+
+
+def _regions(content: Any, path: Path) -> dict[RegionKind, Place]:
+    boxes = _by_key(content, path, "the regions")
+    if unknown := boxes.keys() - set(REGION_KINDS):
+        raise CannotStart(f'{path}: "{min(unknown)}" is no region; the regions are {", ".join(REGION_KINDS)}')
+    return {kind: _place(boxes[kind], path, kind) for kind in REGION_KINDS if boxes.get(kind) is not None}
+
+
+def _fields(content: Any, path: Path) -> tuple[NamedField, ...]:
+    if not isinstance(content, list):
+        raise CannotStart(f"{path}: the fields must be a list, between [ and ]")
+    fields = tuple(_each_field(content, path))
+    names = [field.name.casefold() for field in fields]
+    if twice := [field.name for field in fields if names.count(field.name.casefold()) > 1]:
+        raise CannotStart(f'{path}: two fields are named "{twice[0]}"; each is a column, and needs a name of its own')
+    return fields
+
+
+def _each_field(content: list[Any], path: Path) -> Iterator[NamedField]:
+    for number, entry in enumerate(content, 1):
+        entry = _by_key(entry, path, f"field {number}")
+        if not (name := str(entry.get("name") or "").strip()):
+            raise CannotStart(f"{path}: field {number} has no name")
+        if unknown := entry.keys() - {"name", "type", "pattern", "box"}:
+            raise CannotStart(
+                f'{path}: field "{name}" has "{min(unknown)}", but only name, type, pattern and box are known'
+            )
+        pattern = str(entry["pattern"]) if entry.get("pattern") else None
+        kind = _key(entry.get("type") or ("pattern" if pattern else "text")).replace("_", "")
+        if kind not in get_args(FieldType):
+            raise CannotStart(
+                f'{path}: field "{name}" has type "{kind}"; the types are {", ".join(get_args(FieldType))}'
+            )
+        if kind == "pattern" and not pattern:
+            raise CannotStart(f'{path}: field "{name}" is of type pattern, but has no "pattern"')
+        try:
+            re.compile(pattern or "")
+        except re.error as error:
+            raise CannotStart(f'{path}: the pattern of field "{name}" is no regular expression: {error}') from None
+        box = _place(entry.get("box"), path, f'the box of field "{name}"')
+        yield NamedField(name=name, type=cast(FieldType, kind), pattern=pattern, box=box)
+
+
+def _print_image(name: Any, path: Path) -> bytes | None:
+    """The picture must lie beside the profile. Without it the profile still does all but drop the print out."""
+    if not name:
+        return None
+    picture = path.with_name(Path(str(name)).name or path.name)
+    if not picture.is_file():
+        picture = next((each for each in path.parent.iterdir() if each.name.lower() == picture.name.lower()), picture)
+    try:
+        content = picture.read_bytes()
+    except OSError as error:
+        log.warning("%s: %s, so the print of %s is not dropped out", picture, error.strerror, path.name)
+        return None
+    if not content.startswith(b"\x89PNG") or PNG_END not in content[-64:]:
+        raise CannotStart(f'{picture}: not a whole PNG; learn the profile again, or set "print" to null in {path.name}')
+    return content

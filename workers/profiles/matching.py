@@ -1,0 +1,91 @@
+"""Which profile a page belongs to, if any. Nothing is read: the shapes of print are enough."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...models.arrays import Array
+from ...models.cell import Layout
+from ...models.geometry import bounds, outline, px
+from ...models.profile import Match, Profile
+from ...models.region import Region
+from ...models.ruling import Ruling
+from .anchoring import LEAST_LIKENESS, Anchoring, alike, centres, find_anchors
+from .dropout import find_print
+from .placing import Placer, inside
+from .shapes import Shapes, find_shapes, from_text, in_pixels
+
+KEY_ANCHORS = 10  # of each profile, for the shortlist
+SHORTLIST = 3
+LEAST_SHARE = 0.55  # of a profile's anchors
+LEAST_ANCHORS = 4
+TELLING_ANCHORS = 4  # a region with this many anchors, and none of them found, is not on the page
+
+
+def match_profile(ruling: Ruling, layout: Layout, profiles: Sequence[Profile]) -> Match | None:
+    """The profile most of whose anchors are on the page, laid over the page; None for a stranger's form."""
+    profiles = [profile for profile in profiles if len(profile.anchors) >= LEAST_ANCHORS]
+    if not profiles or not len((words := find_shapes(ruling.writing)).boxes):
+        return None
+    tried = [(profile, find_anchors(profile, words)) for profile in _shortlist(profiles, words)]
+    fitting = [(profile, anchoring) for profile, anchoring in tried if _fits(profile, anchoring)]
+    if not fitting:
+        return None
+    profile, anchoring = max(fitting, key=lambda pair: pair[1].share + 0.1 * _unmoved(pair[1]))
+    return _lay_over(profile, anchoring, ruling)
+
+
+def _shortlist(profiles: Sequence[Profile], words: Shapes) -> list[Profile]:
+    """The likeliest few, by one matrix product over a few anchors of each, so that many profiles cost little."""
+    if len(profiles) <= SHORTLIST:
+        return list(profiles)
+    keys = [profile.anchors[at % len(profile.anchors)] for profile in profiles for at in range(KEY_ANCHORS)]
+    sizes = np.repeat([profile.size for profile in profiles], KEY_ANCHORS, axis=0)
+    boxes = in_pixels([place for place, _ in keys], (1, 1)) * np.tile(sizes, 2)
+    scores = alike(boxes, from_text([shape for _, shape in keys]), words)
+    best = scores.argmax(axis=1)
+    found = np.maximum(scores[np.arange(len(keys)), best] - LEAST_LIKENESS, 0).reshape(-1, KEY_ANCHORS)
+    # Forms from one printer share their words, so words that also moved together count for more.
+    shifts = (centres(words.boxes[best]) - centres(boxes)).reshape(-1, KEY_ANCHORS, 2)
+    together = (abs(shifts[:, None] - shifts[:, :, None]).max(axis=3) < px(2)).mean(axis=2)
+    ranked = np.argsort(-(found * (1 + together)).sum(axis=1), kind="stable")
+    return [profiles[number] for number in ranked[:SHORTLIST]]
+
+
+def _unmoved(anchoring: Anchoring) -> float:
+    """The share of the anchors that lie to each other as on the sample: it tells two editions of a form apart."""
+    shifts = centres(anchoring.page) - centres(anchoring.sample) * anchoring.scale
+    return float((abs(shifts - np.median(shifts, axis=0)).max(axis=1) < px(3)).mean())
+
+
+def _fits(profile: Profile, anchoring: Anchoring) -> bool:
+    """Sellers who share a stationer's form differ in little but their own address, so that must be there too."""
+    sender = profile.regions.get("return_address")
+    if sender and _lacks(in_pixels([sender], profile.size)[0], anchoring, 0.25):
+        return False
+    return anchoring.share >= LEAST_SHARE and len(anchoring.sample) >= LEAST_ANCHORS
+
+
+def _lacks(box: Array, anchoring: Anchoring, share: float = 0.0) -> bool:
+    found, missing = (int(inside(box, anchors).sum()) for anchors in (anchoring.sample, anchoring.missing))
+    return found + missing >= TELLING_ANCHORS and found <= share * (found + missing)
+
+
+def _lay_over(profile: Profile, anchoring: Anchoring, ruling: Ruling) -> Match:
+    page_rules = np.array([bounds(rule.points) for rule in ruling.rules], float).reshape(-1, 4)
+    placer = Placer(anchoring, in_pixels(profile.rules, profile.size), page_rules)
+    boxes = in_pixels(list(profile.regions.values()), profile.size)
+    regions = tuple(
+        Region(
+            kind=kind,
+            polygon=outline(placer.place(box, list(np.delete(boxes, number, axis=0)), grows=kind == "items")),
+            confidence=0.5 + anchoring.share / 2,
+        )
+        for number, (kind, box) in enumerate(zip(profile.regions, boxes, strict=True))
+        if not _lacks(box, anchoring)
+    )
+    fields = []
+    for field in profile.fields:
+        box = in_pixels([field.box], profile.size)[0]
+        fields.append((field, placer.place(box, [other for other in boxes if not inside(other, box[None])[0]])))
+    return Match(profile.name, regions, tuple(fields), *find_print(profile, placer, ruling.writing))

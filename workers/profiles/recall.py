@@ -1,0 +1,68 @@
+"""Gives the print that was dropped out back to the steps that need captions and headings, mostly without reading it."""
+
+import numpy as np
+
+from ...models.cell import Layout
+from ...models.classes import Classification, Phrase
+from ...models.grouping import Grouping
+from ...models.page import Page
+from ...models.profile import Match
+from ...models.reading import Reading, Text
+from ..read import read_page
+from ..regions.boxes import area, holds
+from .anchoring import centres
+from .dropout import line_of, together
+
+KNOWN = 0.99  # the confidence of a text that the profile holds
+
+
+def recall_print(
+    match: Match | None,
+    page: Page,
+    layout: Layout,
+    grouping: Grouping,
+    classification: Classification,
+    reading: Reading,
+) -> tuple[Grouping, Classification, Reading]:
+    """The page's values with the form's print in them again, as pieces and phrases apart from what was written.
+
+    Lines with figures are read afresh: a new price can differ from the old one by a few pixels.
+    """
+    if not match or not match.lines:
+        return grouping, classification, reading
+    line = line_of(centres(match.print.boxes), np.array([box for box, _ in match.lines]).reshape(-1, 4))
+    owners = np.zeros(len(match.print), np.uint16)
+    phrases, texts = [], []
+    for number, (box, text) in enumerate(match.lines):
+        pieces = np.flatnonzero(line == number)
+        if len(pieces) and text:
+            cell = min(
+                (cell for cell in layout.cells if holds(cell.box, box)), key=lambda cell: area(cell.box), default=None
+            )
+            owners[pieces] = owner = cell.id if cell else 0
+            phrases.append(Phrase(pieces=tuple((pieces + len(grouping.ink)).tolist()), box=box, cell=owner))
+            texts.append(Text(text=text, confidence=KNOWN))
+    whole = Grouping(together([grouping.ink, match.print]), np.concatenate([grouping.owners, owners]))
+
+    figures = [number for number, text in enumerate(texts) if any(character.isdigit() for character in text.text)]
+    if figures:
+        again = Classification(cells=classification.cells, phrases=tuple(phrases[number] for number in figures))
+        for number, text in zip(figures, read_page(page, whole, again).phrases, strict=True):
+            texts[number] = text
+
+    # Within a cell, phrases stay in reading order: the caption comes before what was written under it.
+    pairs = [*zip(phrases, texts, strict=True), *zip(classification.phrases, reading.phrases, strict=True)]
+    cells: dict[int, Text] = {}
+    for phrase, text in pairs[: len(phrases)]:
+        before = cells.get(phrase.cell)
+        cells[phrase.cell] = (
+            Text(text=f"{before.text}\n{text.text}", confidence=min(before.confidence, text.confidence))
+            if before
+            else text
+        )
+    cells.pop(0, None)
+    return (
+        whole,
+        Classification(cells=classification.cells, phrases=tuple(phrase for phrase, _ in pairs)),
+        Reading(phrases=tuple(text for _, text in pairs), cells=cells | reading.cells),
+    )

@@ -1,0 +1,130 @@
+"""Anchors: printed captions that mark a region, each with the room that is left beside it for an entry."""
+
+import re
+from dataclasses import dataclass
+
+from ...models.geometry import Box, px, union
+from .boxes import grown, height, holds, middle, width
+from .form import ROW_HEIGHT, Form, Line, is_tick_box
+
+
+def meanings(names: str) -> frozenset[str]:
+    return frozenset(names.split())
+
+
+CUSTOMER = meanings("customer name address postcode city state country phone email")
+HEADINGS = meanings("reference description variant quantity unit_price line_total")
+SUMS = meanings("subtotal postage discount tax donation total")
+METHODS = meanings("card cheque transfer cash")
+PAYMENT = METHODS | meanings("payment card_number card_detail account payable")
+FAMILIES = (CUSTOMER, HEADINGS, SUMS, PAYMENT)
+
+FIRST_GAP = px(55)  # from a caption to its slot
+NEXT_GAP = px(9)  # from one slot to the next caption or slot of the same block
+MOST_ANCHORS = 80  # of one family
+LEADER = re.compile(r"[._…·]{3}|[$€£] ?(?:_|$)")
+TICK_SIGN = re.compile(r"[□☐☑☒❑❏■○◯〇◻▢口]|[(\[] *[xX]? *[)\]]|^[oO0] [A-Z]")
+
+
+@dataclass(frozen=True, eq=False)
+class Anchor:
+    meanings: frozenset[str]
+    line: Line
+    box: Box  # of the caption and its slots
+    slot: bool = False  # whether it has one
+    tick: bool = False  # whether a check box goes with it
+
+
+def find_anchors(form: Form, family: frozenset[str]) -> list[Anchor]:
+    """One anchor for each term of a family on the page."""
+    anchors = []
+    for line in [line for line in form.lines if line.meanings & family][:MOST_ANCHORS]:
+        box, slot = entry(form, line, family)
+        ticks = [cell for cell in form.cells.touching(_beside(line.box, px(7))) if is_tick_box(cell)]
+        tick = bool(ticks or TICK_SIGN.search(line.text))
+        found = [hit.meanings & family for hit in line.hits if hit.meanings & family]
+        anchors += [Anchor(own, line, union([box, *ticks]), slot, tick) for own in found[:4]]
+    return anchors
+
+
+def foreign(line: Line, family: frozenset[str]) -> bool:
+    """Whether a line is plainly a caption of another region."""
+    return not line.meanings & family and any(line.share(other) >= 0.5 for other in FAMILIES)
+
+
+def entry(form: Form, line: Line, family: frozenset[str] = frozenset()) -> tuple[Box, bool]:
+    """A caption with its slots, and whether it has any: its own cell, what follows on its row, or else what lies just
+    under or over it."""
+    box, slot = line.box, bool(LEADER.search(line.text))
+    if line.cell and height(line.cell) <= ROW_HEIGHT:
+        own = [other.box for other in form.print_at(line.cell) if holds(line.cell, other.box)] or [line.box]
+        _, _, right, bottom = union(own)
+        slot |= line.cell[2] - right >= px(18) or line.cell[3] - bottom >= px(4)
+        if len(own) <= 4:
+            box = union([box, line.cell])
+    if along := _along_row(form, line, box, family):
+        return union([box, *along]), True
+    if not slot and (stacked := _under_or_over(form, line)):
+        return union([box, *stacked]), True
+    return box, slot
+
+
+def _along_row(form: Form, line: Line, start: Box, family: frozenset[str]) -> list[Box]:
+    """The slots to the right, across small words between them, as far as a wide gap or another region's words."""
+    y = round(middle(line.box)[1])
+    row = (start[2] - px(1), y - px(0.4), form.frame(line)[2], y + px(0.4))
+    slots = [(box, None) for box in form.slots_at(row) if box != line.cell and box[0] > line.box[0] - px(25)]
+    words = [(other.box, other) for other in form.lines_at(row) if other is not line]
+    found, reached = [], start[2]
+    for box, other in sorted(slots + words, key=lambda thing: thing[0][0]):
+        if box[2] <= reached + px(1):
+            continue
+        if box[0] - reached > (NEXT_GAP if found else FIRST_GAP):
+            break
+        inside = [other] if other else [each for each in form.print_at(box) if each.cell == box]
+        if any(not each.handwritten and (each.prose or foreign(each, family)) for each in inside):
+            break
+        if not other or other.handwritten or LEADER.search(other.text):
+            found.append((box[0], max(box[1], line.box[1]), box[2], box[3]) if box in form.underlines.boxes else box)
+        elif not found and other.letters > 12 and box[0] - reached > NEXT_GAP:
+            break
+        reached = box[2]
+    return found
+
+
+def _under_or_over(form: Form, line: Line) -> list[Box]:
+    left, top, right, bottom = line.box
+    under = [box for box in form.slots_at((left, bottom, right, bottom + px(5))) if box[1] > top - px(1)]
+    over = [box for box in form.slots_at((left, top - px(2.5), right, top)) if box[3] < top + px(1)]
+    return [box for box in over + under if width(box) >= px(8) and vacant(form, box)]
+
+
+def vacant(form: Form, slot: Box) -> bool:
+    """Whether a slot is free of print."""
+    inner = grown(slot, -px(0.5))
+    return not any(line.letters > 3 or not line.text for line in form.print_at(inner) if holds(inner, line.box))
+
+
+def with_further_lines(form: Form, box: Box) -> Box:
+    """With the slots beneath that have no caption of their own, as an address has for its second and third lines."""
+    for _ in range(6):
+        left, top, right, bottom = box
+        beneath = [
+            slot
+            for slot in form.slots_at((left, bottom, right, bottom + px(6.5)))
+            if slot[3] > bottom + px(2.5) and slot[0] > left - px(8) and slot[2] < right + px(12)
+        ]
+        if not beneath:
+            break
+        first = min(slot[3] for slot in beneath)
+        row = union(slot for slot in beneath if slot[3] < first + px(1.5))
+        captions = [line for line in form.print_at((left, bottom, row[2], row[3])) if middle(line.box)[1] > bottom]
+        if captions or width(row) < px(25):
+            break
+        box = union([box, (row[0], top, row[2], row[3])])
+    return box
+
+
+def _beside(box: Box, reach: int) -> Box:
+    y = round(middle(box)[1])
+    return box[0] - reach, y - px(0.5), box[2] + reach, y + px(0.5)

@@ -1,0 +1,44 @@
+"""The constraint graph of a whole order form: a node for each region, and the rules of their layout as arcs."""
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import combinations
+
+from ...models.geometry import Box, px
+from ...models.region import REGION_KINDS, RegionKind
+from .boxes import gap_across, gap_down, middle, shared
+from .consistency import Arc, best_labelling
+from .signatures import Candidate
+
+MOST_CANDIDATES = 5  # for one region
+MOST_SHARED = 0.35  # of the smaller of two regions; boxes around blocks that are not rectangles do overlap
+
+
+def _apart(first: Box, second: Box) -> bool:
+    return shared(first, second) <= MOST_SHARED
+
+
+def _follows(items: Box, amounts: Box) -> bool:
+    """The sums are under the items or at their right, and never among them."""
+    under = amounts[1] >= items[3] - px(3) and gap_across(items, amounts) < px(10)
+    beside = gap_across(items, amounts) > -px(3) and middle(amounts)[0] > items[2] and amounts[3] > items[1]
+    return (under or beside) and gap_down(items, amounts) <= px(110)
+
+
+def _arc(first: RegionKind, second: RegionKind, holds: Callable[[Box, Box], bool]) -> Arc[RegionKind, Candidate | None]:
+    """A region that the form lacks, labelled None, breaks no rule."""
+    return Arc(first, second, lambda one, other: not one or not other or holds(one.box, other.box))
+
+
+ARCS = (_arc("items", "amounts", _follows), *(_arc(*pair, _apart) for pair in combinations(REGION_KINDS, 2)))
+
+
+def arrange(
+    candidates: Mapping[RegionKind, Sequence[Candidate]], arcs: Sequence[Arc[RegionKind, Candidate | None]] = ARCS
+) -> dict[RegionKind, Candidate]:
+    """The candidates, at most one of each kind, that fit together and have the most evidence."""
+    domains: dict[RegionKind, list[Candidate | None]] = {
+        kind: [*sorted(candidates.get(kind, ()), key=lambda each: -each.worth)[:MOST_CANDIDATES], None]
+        for kind in REGION_KINDS
+    }
+    chosen = best_labelling(domains, arcs, lambda candidate: candidate.worth if candidate else 0.0) or {}
+    return {kind: candidate for kind, candidate in chosen.items() if candidate}

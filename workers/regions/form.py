@@ -1,0 +1,180 @@
+"""A page as regions see it: lines of text, and the places that are left to write in."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...models.arrays import Array
+from ...models.cell import Layout
+from ...models.classes import Classification
+from ...models.geometry import Box, bounds, px, union
+from ...models.reading import Reading
+from ...models.ruling import Ruling
+from ..words import Hit, Lexicon
+from .boxes import area, height, same_row, width
+
+WRITING_HEIGHT = px(4.5)  # of the room above an underline
+ROW_HEIGHT = px(24)  # a higher cell frames a whole block
+TICK_SIDES = px(1.7), px(7.5)
+SHORTEST_UNDERLINE = px(2.5)
+PROSE_LETTERS = 42  # a longer line is a sentence and no caption
+MOST_THINGS = 3000  # of lines, cells or rules: no order form has more, and a page of speckle must stay cheap
+MONEY = re.compile(
+    r"(?:[$€£¥]|\b(?:EUR|CHF|USD|GBP|Fr)\.?) ?\d"
+    r"|\d ?(?:[$€£円元]|(?i:euros?|eur|chf)\b)"
+    r"|(?<![\d.,])\d{1,4}[.,](?:\d\d(?![\d.,%])|-)"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """Close connected components on one line: the paper's groups. Without reading, the text is empty."""
+
+    box: Box
+    text: str = ""
+    handwritten: bool = False
+    cell: Box | None = None  # the smallest that it lies in
+    hits: tuple[Hit, ...] = ()
+
+    @cached_property
+    def meanings(self) -> frozenset[str]:
+        return frozenset(meaning for hit in self.hits for meaning in hit.meanings)
+
+    @cached_property
+    def letters(self) -> int:
+        return sum(character.isalpha() for character in self.text)
+
+    @property
+    def prose(self) -> bool:
+        return self.letters > PROSE_LETTERS if self.text else width(self.box) > 24 * height(self.box)
+
+    @cached_property
+    def priced(self) -> bool:
+        return not self.handwritten and bool(MONEY.search(self.text))
+
+    def share(self, meanings: frozenset[str]) -> float:
+        """How much of the line is terms with any of these meanings."""
+        return sum(hit.share for hit in self.hits if hit.meanings & meanings)
+
+
+class Shelf:
+    """Boxes that can be looked up by place."""
+
+    def __init__(self, boxes: list[Box]) -> None:
+        self.boxes = boxes
+        self._sides: Array = np.array(boxes, np.int32).reshape(-1, 4).T
+
+    def numbers(self, box: Box) -> list[int]:
+        """Those that overlap a box."""
+        left, top, right, bottom = self._sides
+        return np.flatnonzero((left < box[2]) & (right > box[0]) & (top < box[3]) & (bottom > box[1])).tolist()
+
+    def touching(self, box: Box) -> list[Box]:
+        return [self.boxes[number] for number in self.numbers(box)]
+
+
+@dataclass(frozen=True)
+class Form:
+    box: Box  # of the page
+    lines: tuple[Line, ...]
+    cells: Shelf
+    underlines: Shelf  # each with the room above it
+    uprights: Shelf
+
+    @cached_property
+    def _line_shelf(self) -> Shelf:
+        return Shelf([line.box for line in self.lines])
+
+    def lines_at(self, box: Box) -> list[Line]:
+        return [self.lines[number] for number in self._line_shelf.numbers(box)]
+
+    def print_at(self, box: Box) -> list[Line]:
+        return [line for line in self.lines_at(box) if not line.handwritten]
+
+    def slots_at(self, box: Box) -> list[Box]:
+        """Underlines, and the cells that are low enough to be one entry's."""
+        return self.underlines.touching(box) + [cell for cell in self.cells.touching(box) if height(cell) <= ROW_HEIGHT]
+
+    def frame(self, line: Line) -> Box:
+        """The cell that frames the block in which a line stands, or else the page."""
+        return line.cell if line.cell and height(line.cell) > ROW_HEIGHT else self.box
+
+
+def is_tick_box(box: Box) -> bool:
+    least, most = TICK_SIDES
+    return least <= min(width(box), height(box)) and max(width(box), height(box)) <= most
+
+
+def survey(
+    ruling: Ruling, layout: Layout, classification: Classification, reading: Reading | None, lexicon: Lexicon
+) -> Form:
+    cells = Shelf([cell.box for cell in layout.cells[:MOST_THINGS]])
+    texts = [text.text for text in reading.phrases] if reading else [""] * len(classification.phrases)
+    phrases = [
+        Line(phrase.box, text, phrase.handwritten > 0.5, _cell_around(phrase.box, cells))
+        for phrase, text in zip(classification.phrases[:MOST_THINGS], texts, strict=False)
+        if not phrase.turn
+    ]
+    lines = tuple(_with_terms(line, lexicon) for line in _joined(phrases))
+    rules = [(rule.horizontal, bounds(rule.points)) for rule in ruling.rules[:MOST_THINGS]]
+    rows, columns = ruling.writing.shape
+    form = Form((0, 0, columns, rows), lines, cells, Shelf([]), Shelf([box for across, box in rules if not across]))
+    free = [box for across, box in rules if across and _is_underline(box, form)]
+    return replace(form, underlines=Shelf([(box[0], box[1] - WRITING_HEIGHT, box[2], box[3] + 2) for box in free]))
+
+
+def _cell_around(box: Box, cells: Shelf) -> Box | None:
+    x, y = (box[0] + box[2]) // 2, (box[1] + box[3]) // 2
+    around = (cell for cell in cells.touching((x, y, x + 1, y + 1)) if width(cell) >= 0.6 * width(box))
+    return min(around, key=area, default=None)
+
+
+def _joined(phrases: list[Line]) -> list[Line]:
+    """Printed phrases that only a wide space parts, as in justified text, are one line."""
+    shelf = Shelf([phrase.box for phrase in phrases])
+    lines, taken = [], set()
+    for number in sorted(range(len(phrases)), key=lambda number: phrases[number].box[0]):
+        if number in taken:
+            continue
+        line = phrases[number]
+        while not line.handwritten:
+            taken.add(number)
+            _, top, right, bottom = line.box
+            beside = set(shelf.numbers((right, top, right + min(bottom - top, px(3)), bottom))) - taken
+            beside = [other for other in sorted(beside) if _continues(line, phrases[other])]
+            if not beside:
+                break
+            number = beside[0]
+            line = replace(
+                line, box=union([line.box, phrases[number].box]), text=f"{line.text} {phrases[number].text}".strip()
+            )
+        lines.append(line)
+    return sorted(lines, key=lambda line: (line.box[1], line.box[0]))
+
+
+def _continues(line: Line, other: Line) -> bool:
+    alike = 0.5 < height(line.box) / max(height(other.box), 1) < 2
+    return alike and not other.handwritten and other.cell == line.cell and same_row(line.box, other.box)
+
+
+def _with_terms(line: Line, lexicon: Lexicon) -> Line:
+    """Print may be taken for handwriting: a line that is little but terms, spelt right, is print after all."""
+    hits = tuple(lexicon.find(line.text))
+    if line.handwritten and (line.letters < 4 or sum(hit.share for hit in hits if hit.exact) < 0.7):
+        return line
+    return replace(line, hits=hits, handwritten=False)
+
+
+def _is_underline(rule: Box, form: Form) -> bool:
+    """A rule that is neither the border of cells nor the underlining of print."""
+    left, top, right, bottom = rule
+    near = (left, top - px(0.8), right, bottom + px(0.8))
+    bordered = [cell for cell in form.cells.touching(near) if cell[1] > near[1] or cell[3] < near[3]]
+    resting = [line.box for line in form.print_at((left, top - px(1.2), right, top)) if line.box[1] < top - px(1)]
+
+    def covered(boxes: list[Box]) -> int:
+        return sum(min(box[2], right) - max(box[0], left) for box in boxes)
+
+    return width(rule) >= SHORTEST_UNDERLINE and covered(bordered) < 0.6 * width(rule) > covered(resting) * 0.7
