@@ -11,6 +11,7 @@ from .field import Field
 from .order import Order
 from .record import Record
 from .region import Region
+from .review import Correction
 from .rule import Rule
 
 SCHEMA_VERSION = 1
@@ -58,4 +59,5 @@ class PageResult(Record):
     regions: tuple[Region, ...] = ()
     order: Order | None = None
     barcodes: tuple[Barcode, ...] = ()
+    corrections: tuple[Correction, ...] = ()  # already applied to the fields, cells and order above
     images: Images | None = None

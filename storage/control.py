@@ -9,6 +9,7 @@ from ..models.stages import SPLIT, STAGE_NAMES
 from .artifacts import SOURCE
 from .batches import Batch, add_counts, get_batch
 from .pages import fail_pages
+from .review_tables import reviews
 from .sql import Clock, constant
 from .tables import artifacts, batches, duties, files, pages, results, stages
 
@@ -69,6 +70,7 @@ def clear_pages(connection: Connection, chosen: ColumnElement[bool]) -> None:
     """Remove all that was computed for these pages."""
     page_ids = select(pages.c.id).where(chosen)
     connection.execute(stages.delete().where(stages.c.page_id.in_(page_ids)))
+    connection.execute(reviews.delete().where(reviews.c.page_id.in_(page_ids)))  # corrections stay
     connection.execute(results.delete().where(results.c.page_id.in_(page_ids)))
     connection.execute(artifacts.delete().where(artifacts.c.page_id.in_(page_ids), artifacts.c.name != SOURCE))
 

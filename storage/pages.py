@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, Connection, Engine, func, select
 
 from .artifacts import put_artifacts
 from .batches import add_counts
+from .review_queue import queue_page
 from .sql import constant, storable, upsert
 from .tables import files, now, pages, results, totals
 
@@ -83,6 +84,7 @@ def finish_page(
         results.insert(), {"page_id": page_id, "result": result.model_dump_json(), "to_source": to_source}
     )
     put_artifacts(connection, page_id, pictures)
+    queue_page(connection, page_id, result)
     add_counts(connection, batch_id, done=1)
     add_total(connection, "done")
     return True

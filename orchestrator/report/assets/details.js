@@ -33,23 +33,40 @@ function lazyInk(sheet, value) {
   return holder;
 }
 
-/** `show(value, key, label)` makes what stands for one value; the value is null where the order lacks it. */
+/** Every place of an order where a value is or could be, with a spare line for one that was missed. */
+function orderSlots(order) {
+  const whole = (key) => ({ key, label: capitalised(key), value: order[key] });
+  const spare = { number: Math.max(0, ...order.lines.map((line) => line.number)) + 1 };
+  const ofLine = (line) => Object.keys(LINE_PARTS).map((part) =>
+    ({ key: `lines.${line.number}.${part}`, label: `${capitalised(part)} of line ${line.number}`, value: line[part], line: line.number }));
+  return [
+    ...CUSTOMER_PARTS.map(whole),
+    ...[...order.lines, spare].flatMap(ofLine),
+    ...CLOSING_PARTS.map(whole),
+    ...order.unplaced.map((value) => ({ key: value.key, label: "Other writing", value })),
+  ];
+}
+
+/** `show(value, key, label)` makes what stands for one value. With `everyPart`, also for those that the order lacks. */
 function orderView(order, show, { everyPart = false } = {}) {
-  const pair = (label, value, key) => h(".pair", h("span.name", label), show(value, key, label));
-  const parts = (names, always) => names.filter((name) => order[name] || always).map((name) => pair(capitalised(name), order[name], name));
-  const columns = Object.keys(LINE_PARTS);
-  const numbers = order.lines.map((line) => line.number);
-  const lines = everyPart ? [...order.lines, { number: Math.max(0, ...numbers) + 1 }] : order.lines;
+  const slots = orderSlots(order);
+  const shown = ({ value, key, label }) => show(value, key, label);
+  const pairs = (ofCustomer) => h(".pairs", slots
+    .filter(({ key, line, value }) => !line && CUSTOMER_PARTS.includes(key) === ofCustomer && (value || everyPart))
+    .map((slot) => h(".pair", h("span.name", slot.label), shown(slot))));
+  const lines = [...new Set(slots.filter(({ line, value }) => line && (value || everyPart)).map(({ line }) => line))];
+  const parts = Object.keys(LINE_PARTS);
+  const row = (number) =>
+    h("tr", h("th", String(number)), slots.filter(({ line }) => line === number).map((slot, n) => h(`td.${parts[n]}`, shown(slot))));
   return h(".order",
     h(`.verdict.${order.status}`,
-      h("strong", order.status === "passed" ? "Passed every check" : "Flagged"),
+      h("strong", order.status === "passed" ? "Passed" : "Flagged"),
       h("ul", order.reasons.map((reason) => h("li", reason)), order.notes.map((note) => h("li.note", note)))),
-    h(".pairs", parts(CUSTOMER_PARTS, everyPart)),
+    pairs(true),
     lines.length > 0 && h("table.lines",
-      h("thead", h("tr", h("th"), columns.map((part) => h(`th.${part}`, LINE_PARTS[part])))),
-      h("tbody", lines.map((line) => h("tr", h("th", String(line.number)), columns.map((part) =>
-        h(`td.${part}`, show(line[part], `lines.${line.number}.${part}`, `Line ${line.number}, ${spaced(part)}`))))))),
-    h(".pairs", parts(CLOSING_PARTS, everyPart), order.unplaced.map((value) => pair("Other writing", value, value.key))));
+      h("thead", h("tr", h("th"), parts.map((part) => h(`th.${part}`, LINE_PARTS[part])))),
+      h("tbody", lines.map(row))),
+    pairs(false));
 }
 
 class Details {
@@ -72,7 +89,7 @@ class Details {
     if (!sheet?.ink) return fill(this.element);
     const { order, fields } = sheet.result;
     const tabs = new Map();
-    if (order) tabs.set("Order", () => orderView(order, (...value) => this.#orderValue(...value)));
+    if (order) tabs.set("Order", () => orderView(order, (...slot) => this.#orderValue(...slot), { everyPart: Boolean(this.onCorrect) }));
     if (fields.length) tabs.set("Fields", () => this.#fieldList());
     tabs.set("Page", () => this.#facts());
     const open = tabs.has(this.#tab) ? this.#tab : [...tabs.keys()][0];
@@ -137,7 +154,7 @@ class Details {
   #orderValue(value, key, label) {
     const mark = () => this.viewer.mark(value?.polygon);
     const title = value?.first_reading != null && `First read as ${value.first_reading}`;
-    return h(value?.doubtful ? ".slot.doubtful" : ".slot", { onclick: mark, onfocusin: mark, title }, this.#text(value?.text ?? "", key, label));
+    return h(value?.doubtful ? ".slot.doubtful" : ".slot", { onclick: mark, onfocusin: mark, title }, this.#text(value?.text ?? "", `order.${key}`, label));
   }
 
   #text(text, key, label) {
