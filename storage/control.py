@@ -35,14 +35,14 @@ def retry_batch(database: Engine, batch_id: str, everything: bool = False) -> in
     with database.begin() as connection:
         # Also makes a second retry wait for the first.
         locking = batches.update().where(batches.c.id == batch_id).values(name=batches.c.name)
-        batch = connection.execute(locking.returning(batches.c.urgent, batches.c.origin)).first()
-        if batch is None or batch.origin == "run":
+        urgent = connection.scalar(locking.returning(batches.c.urgent))
+        if urgent is None:
             return 0
         stored = pages.c.file_id.in_(select(files.c.id).where(files.c.batch_id == batch_id, files.c.sha256 != ""))
         chosen = (pages.c.batch_id == batch_id) & stored
         chosen &= pages.c.status.in_(["failed", "done"] if everything else ["failed"])
         clear_pages(connection, chosen)
-        _queue_again(connection, chosen, batch.urgent)
+        _queue_again(connection, chosen, urgent)
         done = connection.execute(select(func.count()).where(chosen, pages.c.status == "done")).scalar_one()
         reopened = reopen_pages(connection, chosen)
         add_counts(connection, batch_id, done=-done, failed=done - reopened)

@@ -99,7 +99,8 @@ files = Table(
     Column("size", BigInteger, nullable=False),
     Column("sha256", Text, nullable=False),
     Column("once", Boolean, nullable=False),  # the same bytes are a repeat if they come again
-    Column("recipe", Text),  # in a run's folder: a digest of the options and release that its pages were made with
+    Column("path", LargeBinary),  # a run leaves its files where they are, and stores no chunks
+    Column("recipe", Text),  # in a run: a digest of the options and release that its pages were made with
     Index("files_once", "sha256", unique=True, postgresql_where=text("once"), sqlite_where=text("once = 1")),
     sqlite_autoincrement=True,
 )

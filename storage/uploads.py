@@ -1,13 +1,18 @@
 """Takes files into the cluster's database, in chunks, so that none is ever whole in memory."""
 
 import hashlib
+import math
+import os
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
-from itertools import count
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import BinaryIO
 
-from sqlalchemy import Connection, Engine, select
+from sqlalchemy import Connection, Engine, bindparam, select
 
+from ..models.errors import UnreadableScan
 from ..models.stages import SPLIT
 from .batches import Origin, add_batch, add_counts
 from .pages import add_total
@@ -15,6 +20,13 @@ from .sql import Clock, storable, upsert
 from .tables import batches, chunks, duties, files, now, pages, stages
 
 CHUNK_BYTES = 4 << 20
+
+_CHUNK = select(chunks.c.data).where(chunks.c.file_id == bindparam("file"), chunks.c.number == bindparam("number"))
+_FILE = (
+    select(*files.c["size", "sha256", "path"], chunks.c.data)
+    .outerjoin(chunks, (chunks.c.file_id == files.c.id) & (chunks.c.number == 0))
+    .where(files.c.id == bindparam("file"))
+)
 
 
 @dataclass(frozen=True)
@@ -83,16 +95,30 @@ def store_batch(
     return Receipt(batch_id, created=True, repeats=tuple(repeats))
 
 
-def read_file(database: Engine, file_id: int) -> Iterator[bytes]:
-    """A stored file's bytes, chunk by chunk."""
-    with database.connect() as connection:
-        for number in count():
-            data = connection.scalar(
-                select(chunks.c.data).where(chunks.c.file_id == file_id, chunks.c.number == number)
-            )
-            yield data or b""
-            if len(data or b"") < CHUNK_BYTES:
-                return
+@contextmanager
+def whole_file(database: Engine, file_id: int) -> Iterator[Path | bytes]:
+    """A stored file for decoding: its bytes if it is small, or else a temporary copy."""
+    with ExitStack() as stack:
+        with database.connect() as connection:
+            size, sha256, path, first = connection.execute(_FILE, {"file": file_id}).one()
+            if path is not None:
+                file = _unchanged(Path(os.fsdecode(path)), sha256)
+            elif size <= CHUNK_BYTES:
+                file = first or b""
+            else:
+                file = Path(stack.enter_context(TemporaryDirectory(prefix="formmill-"))) / "scan"
+                with file.open("wb") as copy:
+                    for number in range(math.ceil(size / CHUNK_BYTES)):
+                        copy.write(connection.execute(_CHUNK, {"file": file_id, "number": number}).scalar_one())
+            connection.commit()  # a rollback would make psycopg forget its prepared statements
+        yield file
+
+
+def _unchanged(path: Path, sha256: str) -> Path:
+    with suppress(OSError), path.open("rb") as content:
+        if _digest(_read_chunks(content))[0] == sha256:
+            return path
+    raise UnreadableScan("the file has been moved or changed since the run: run the command again")
 
 
 def _store_file(

@@ -71,6 +71,7 @@ def create_files() -> None:
         required("size", sa.BigInteger),
         required("sha256", sa.Text),
         required("once", sa.Boolean),
+        sa.Column("path", sa.LargeBinary),
         sa.Column("recipe", sa.Text),
         sqlite_autoincrement=True,
     )

@@ -1,0 +1,189 @@
+"""Runs stages for pages that are in a database: one stage under a lease for the cluster, or a whole page for `run`."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import lru_cache
+from pathlib import Path
+from typing import TypeVar
+
+from sqlalchemy import Engine
+from sqlalchemy.exc import DBAPIError, InternalError, OperationalError
+
+from ..models.errors import UnreadableScan
+from ..models.options import Options
+from ..models.scan import Scan
+from ..models.stages import SPLIT, STAGE_NAMES, stage_names
+from ..storage import queue
+from ..storage.artifacts import SOURCE, get_artifacts
+from ..storage.batches import load_options
+from ..storage.dispatch import Broker, dispatch
+from ..storage.queue import Claim, Ticket
+from ..storage.uploads import whole_file
+from ..storage.values import pack, unpack
+from .assemble import Outcome
+from .graph import STAGES, Values
+from .preprocess.decode import count_pages, decode_page, split_pages
+
+CUT_PAGES, CUT_BYTES = 20, 16 << 20  # a split commits when it has this many of either
+OUTAGE_SECONDS = 120  # how long work that is done waits for the database to come back
+OUT_OF_MEMORY = "its process ran out of memory"
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+
+class PageFailed(Exception):
+    """A page cannot be done, and another attempt would end the same way. The message is for the user."""
+
+
+@contextmanager
+def blamed(stage: str) -> Iterator[None]:
+    """Put whatever a stage raises into the words that `run` and the cluster both record."""
+    try:
+        yield
+    except UnreadableScan as error:
+        raise PageFailed(str(error)) from error
+    except (MemoryError, DBAPIError):
+        raise
+    except Exception as error:
+        log.debug("The %s stage failed", stage, exc_info=True)
+        cause = f"{type(error).__name__}: {error}".strip().partition("\n")[0][:300]
+        raise PageFailed(f"the {stage} stage met a fault in formmill ({cause})") from error
+
+
+def run_page(
+    decode: Callable[[], Scan], options: Options, entering: Callable[[str], None] = lambda stage: None
+) -> tuple[Outcome, dict[str, float]]:
+    """One page through every stage, in memory, and the CPU seconds of each."""
+    values: Values = {"options": options}
+    seconds = {}
+    for stage in stage_names(options.read):
+        entering(stage)
+        start = time.process_time()
+        with blamed(stage):
+            if stage == STAGE_NAMES[0]:
+                values["scan"] = decode()
+            values |= STAGES[stage].run(values)
+        values.pop("scan", None)
+        seconds[stage] = time.process_time() - start
+    return values["outcome"], seconds
+
+
+class Runner:
+    """Does stages from the database's queue. It may be made before a fork, if each child then calls `forked`."""
+
+    def __init__(self, database: Engine, worker: str, lease_seconds: float) -> None:
+        self.database, self.worker, self.lease_seconds = database, worker, lease_seconds
+        self._options = lru_cache(maxsize=4)(self._load_options)  # with many profiles they are slow to parse
+
+    def forked(self) -> None:
+        self.database.dispose(close=False)  # the connections are the parent's
+
+    def run_stage(self, page_id: int, stage: str, task: str) -> Ticket | None:
+        """Do one stage if it is still to be done. Returns the ticket for the page's next one."""
+        claim = _patiently(
+            lambda: queue.claim_stage(self.database, page_id, stage, self.worker, task, self.lease_seconds)
+        )
+        if claim is None:
+            return None
+        with self._renewing(claim):
+            try:
+                with blamed(stage):
+                    return self._split(claim) if stage == SPLIT else self._compute(claim)
+            except PageFailed as failure:
+                cause = str(failure)
+                log.warning("Page %s failed: %s", page_id, cause)
+                _patiently(lambda: queue.fail(self.database, claim, cause))
+            except MemoryError:  # Celery would shut the whole worker down
+                self.abandon(page_id, task, OUT_OF_MEMORY)
+        return None
+
+    def abandon(self, page_id: int, task: str, cause: str) -> None:
+        """Spare a dead task's page the wait for its lease to run out."""
+        with suppress(DBAPIError):
+            queue.abandon_task(self.database, page_id, task, cause)
+
+    def reconcile(self, broker: Broker) -> None:
+        queue.expire_leases(self.database)
+        dispatch(self.database, broker)
+
+    def _compute(self, claim: Claim) -> Ticket | None:
+        start = time.process_time()
+        options = _patiently(lambda: self._options(claim.batch_id))
+        values = _patiently(lambda: self._load(claim))
+        gave = STAGES[claim.stage].run(values | {"options": options})
+        if outcome := gave.get("outcome"):
+            found = (outcome.result, outcome.pictures, outcome.to_source.tolist())
+            return _patiently(lambda: queue.finish(self.database, claim, time.process_time() - start, *found))
+        names = stage_names(options.read)
+        packed = {name: pack(value) for name, value in gave.items()}
+        seconds, successor = time.process_time() - start, names[names.index(claim.stage) + 1]
+        return _patiently(lambda: queue.advance(self.database, claim, seconds, packed, successor))
+
+    def _load(self, claim: Claim) -> Values:
+        if claim.stage != STAGE_NAMES[0]:
+            stored = get_artifacts(self.database, claim.page_id, STAGES[claim.stage].needs)
+            return {name: unpack(data) for name, data in stored.items()}
+        if cut := get_artifacts(self.database, claim.page_id, [SOURCE]).get(SOURCE):
+            return {"scan": decode_page(cut, 1)}
+        with whole_file(self.database, claim.file_id) as file:
+            return {"scan": decode_page(file, claim.number)}
+
+    def _load_options(self, batch_id: str) -> Options:
+        return Options.model_validate_json(load_options(self.database, batch_id))
+
+    def _split(self, claim: Claim) -> Ticket | None:
+        start = time.process_time()
+        with whole_file(self.database, claim.file_id) as file:
+            if (count := count_pages(file)) > 1:
+                uncut = {1: claim.page_id} | _patiently(lambda: queue.list_uncut(self.database, claim, count))
+                # If cutting is what kills the process, only the page at fault should fail: leave them all uncut.
+                cuts = _cut(file, uncut) if claim.attempt < queue.MAX_ATTEMPTS else [dict.fromkeys(uncut.values())]
+                for some in cuts:
+                    if not _patiently(lambda some=some: queue.release_cut(self.database, claim, some)):
+                        return None
+        return _patiently(lambda: queue.advance(self.database, claim, time.process_time() - start, {}, STAGE_NAMES[0]))
+
+    @contextmanager
+    def _renewing(self, claim: Claim) -> Iterator[None]:
+        """While this process lives, so does its lease: a short lease need not fear a slow page."""
+        finished = threading.Event()
+
+        def renew() -> None:
+            while not finished.wait(self.lease_seconds / 3):
+                with suppress(DBAPIError):
+                    queue.renew_lease(self.database, claim, self.lease_seconds)
+
+        threading.Thread(target=renew, daemon=True).start()
+        try:
+            yield
+        finally:
+            finished.set()
+
+
+def _cut(file: Path | bytes, page_ids: dict[int, int]) -> Iterator[dict[int, bytes | None]]:
+    """One-page files by page id, a few at a time. A page that cannot be cut tells its fault when it is decoded."""
+    some: dict[int, bytes | None] = {}
+    for number, page in enumerate(split_pages(file), 1):
+        if number in page_ids:
+            some[page_ids[number]] = page if isinstance(page, bytes) else None
+        if len(some) >= CUT_PAGES or sum(len(data or b"") for data in some.values()) >= CUT_BYTES:
+            yield some
+            some = {}
+    yield some
+
+
+def _patiently(transaction: Callable[[], T]) -> T:
+    """Ride out a restart of the database, so that it costs the page none of its attempts."""
+    deadline, pause = time.monotonic() + OUTAGE_SECONDS, 0.1
+    while True:
+        try:
+            return transaction()
+        except (OperationalError, InternalError):
+            if time.monotonic() > deadline:
+                raise
+        time.sleep(pause)
+        pause = min(2 * pause, 2)
