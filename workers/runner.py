@@ -92,7 +92,7 @@ class Runner:
         with self._renewing(claim):
             try:
                 with blamed(stage):
-                    return self._split(claim) if stage == SPLIT else self._compute(claim)
+                    return _patiently(lambda: self._split(claim)) if stage == SPLIT else self._compute(claim)
             except PageFailed as failure:
                 cause = str(failure)
                 log.warning("Page %s failed: %s", page_id, cause)
@@ -136,16 +136,17 @@ class Runner:
         return Options.model_validate_json(load_options(self.database, batch_id))
 
     def _split(self, claim: Claim) -> Ticket | None:
+        """A file's other pages start as they are cut, and a second attempt leaves those alone."""
         start = time.process_time()
         with whole_file(self.database, claim.file_id) as file:
             if (count := count_pages(file)) > 1:
-                uncut = {1: claim.page_id} | _patiently(lambda: queue.list_uncut(self.database, claim, count))
+                uncut = {1: claim.page_id} | queue.list_uncut(self.database, claim, count)
                 # If cutting is what kills the process, only the page at fault should fail: leave them all uncut.
                 cuts = _cut(file, uncut) if claim.attempt < queue.MAX_ATTEMPTS else [dict.fromkeys(uncut.values())]
                 for some in cuts:
-                    if not _patiently(lambda some=some: queue.release_cut(self.database, claim, some)):
+                    if not queue.release_cut(self.database, claim, some):
                         return None
-        return _patiently(lambda: queue.advance(self.database, claim, time.process_time() - start, {}, STAGE_NAMES[0]))
+        return queue.advance(self.database, claim, time.process_time() - start, {}, STAGE_NAMES[0])
 
     @contextmanager
     def _renewing(self, claim: Claim) -> Iterator[None]:

@@ -40,7 +40,7 @@ def queue_name(stage: str, urgent: bool) -> str:
 
 
 def priority(stage: str, urgent: bool) -> int:
-    """Redis serves the lowest first: pages that are begun, then new pages, then new files, and urgent ones before all."""
+    """Redis serves the lowest first: begun pages, then new pages, then new files, and urgent ones before all."""
     return {STAGE_NAMES[0]: 1, SPLIT: 2}.get(stage, 0) + (0 if urgent else 3)
 
 
