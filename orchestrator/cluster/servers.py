@@ -133,7 +133,9 @@ class Postgres(Service):
             self._hand_over(Path(password.name))
             flags = ["-U", "formmill", "-A", "scram-sha-256", "-E", "UTF8", "--no-locale", "--pwfile", password.name]
             flags += ["--no-sync"] if self._settings.get("fsync") == "off" else []
-            done = subprocess.run([programs / "initdb", "-D", data, *flags], capture_output=True, text=True, **self._user)
+            done = subprocess.run(
+                [programs / "initdb", "-D", data, *flags], capture_output=True, text=True, **self._user
+            )
         if done.returncode:
             raise CannotStart(f"PostgreSQL cannot make its files in {data}: {' '.join(done.stderr.split())}")
 

@@ -25,7 +25,9 @@ def run_cluster(folder: Path, workers: int, port: int, flower_port: int, say: Ca
     database, broker = (urlsplit(settings[f"FORMMILL_{name}_URL"]) for name in ("DATABASE", "BROKER"))
     for taken in filter(_in_use, (port, flower_port, database.port or 0, broker.port or 0)):
         raise CannotStart(f"Port {taken} is in use. If this cluster is not running already, choose another port.")
-    postgres = Postgres(folder, database.port or 0, database.password or "", {"max_connections": str(2 * workers + 100)})
+    postgres = Postgres(
+        folder, database.port or 0, database.password or "", {"max_connections": str(2 * workers + 100)}
+    )
     redis = Redis(folder, broker.port or 0, broker.password or "")
     commands = {
         "worker": (["--concurrency", str(workers)], lambda: True),
@@ -46,7 +48,9 @@ def run_cluster(folder: Path, workers: int, port: int, flower_port: int, say: Ca
             running.callback(service.stop)
             service.launch([*FORMMILL, name, *flags], ready, env=os.environ | settings)
         say(f"Review screen and API: http://{HOST}:{port}   Flower: http://{HOST}:{flower_port} (user formmill)")
-        say(f"The token and passwords are in {folder / SETTINGS}. Load it in another shell to submit. Ctrl-C stops all.")
+        say(
+            f"The token and passwords are in {folder / SETTINGS}. Load it in another shell to submit. Ctrl-C stops all."
+        )
         while True:
             for service in services:
                 service.check()

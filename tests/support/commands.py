@@ -14,7 +14,9 @@ PATIENCE_SECONDS = 240  # only a failing test waits this long, or one on a machi
 
 def clean_environment(**settings):
     """No test may reach servers that its user has set up."""
-    return {name: value for name, value in os.environ.items() if not name.startswith(("FORMMILL_", "CELERY_"))} | settings
+    return {
+        name: value for name, value in os.environ.items() if not name.startswith(("FORMMILL_", "CELERY_"))
+    } | settings
 
 
 def formmill(*arguments, expect=0, env=None, faults=None, **how):

@@ -3,9 +3,9 @@
 from functools import cache
 
 from PIL import Image
+from support.faults import LEAST_WIDTH_MM, WIDTH_STEP_MM
 
 from formmill.orchestrator.samples import Sheet, scan
-from support.faults import LEAST_WIDTH_MM, WIDTH_STEP_MM
 
 
 @cache

@@ -12,11 +12,11 @@ from pathlib import Path
 
 import psycopg
 import pytest
+from support.commands import FAULTY, FORMMILL, clean_environment, formmill, wait_for
 
 from formmill.orchestrator.cluster.servers import Postgres, Redis, Service, free_port
 from formmill.storage.batches import get_batch
 from formmill.storage.database import connect, open_database, open_folder, upgrade
-from support.commands import FAULTY, FORMMILL, clean_environment, formmill, wait_for
 
 QUICK = {"fsync": "off", "shared_buffers": "32MB"}
 
