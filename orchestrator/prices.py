@@ -16,6 +16,7 @@ PLAIN_NAMES = {
     "reference": {"id", "no", "nr", "number", "ean", "itemid"},
     "unit_price": {"amount", "eur", "usd", "gbp"},
 }
+LONGEST_HEADING = 40
 THREE_DIGITS = re.compile(r"\D*[1-9]\d{0,2}[.,]\d{3}\D*")  # 1.234: a price of about one, or of over a thousand
 
 
@@ -61,7 +62,8 @@ def _columns(header: tuple[str, ...], part: str) -> list[int]:
     """The columns whose headings best name a part: "Price" wins over "Old price"."""
     scores = []
     for heading in header:
-        shares = [hit.share for hit in lexicon().find(heading) if part in hit.meanings] if len(heading) <= 40 else []
+        hits = lexicon().find(heading) if len(heading) <= LONGEST_HEADING else []
+        shares = [hit.share for hit in hits if part in hit.meanings and hit.exact]
         plain = plain_reference(heading).lower() in PLAIN_NAMES.get(part, ())
         scores.append(2 if shares and max(shares) > 0.95 else 1 if shares else 0.5 * plain)
     return [column for column, score in enumerate(scores) if score and score == max(scores)]
@@ -87,12 +89,13 @@ def _listings(table: TypedTable, path: Path) -> Iterator[Listing]:
         if len(columns) > 1:
             headings = " and ".join(f'"{header[column]}"' for column in columns)
             raise CannotStart(f'{path}: {headings} could each be the {name}; head only the right one "{name}"')
-    described = [column for column in _columns(header, "description") if column not in (*references, *prices)]
+    named = _columns(header, "description") + _columns(header, "name")
+    described = [column for column in named if column not in (*references, *prices)]
     width = max(column for column, heading in enumerate(header) if heading) + 1
     for row in table.rows:
         reference, price = _text(row.entries[references[0]]), row.entries[prices[0]]
         filled = sum(entry != "" for entry in row.entries)
-        if (price == "" and filled == 1 and not re.search(r"\d", reference)) or (price == "" and not reference):
+        if (filled == 1 and not re.search(r"\d", f"{reference}{price}")) or (price == "" and not reference):
             continue  # a section's title
         if _text(price).casefold() == header[prices[0]].casefold():
             continue  # the headings again, at the top of a printed page

@@ -156,22 +156,18 @@ def _oddities(text: str) -> Iterator[int]:
 
 
 def _lines(text: str, separator: str, path: Path) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    lines = list(io.StringIO(text))
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     line = 1
     try:
         for entries in reader:
-            if any(entry.count("\n") and entry.count(separator) > entry.count("\n") for entry in entries[:MAX_COLUMNS]):
-                _check_quotes(text, line, reader.line_num, path)
+            # A quotation mark that is never closed would swallow the lines after it without a word.
+            if reader.line_num > line and "".join(lines[line - 1 : reader.line_num]).count('"') % 2:
+                raise csv.Error
             yield Row(f"line {line}", tuple(map(_tidy, entries)))
             line = reader.line_num + 1
     except csv.Error:
-        raise CannotStart(f"{path}: line {line} has an entry that never ends; is a quotation mark missing?") from None
-
-
-def _check_quotes(text: str, first: int, last: int, path: Path) -> None:
-    """A quotation mark that is never closed would swallow the lines after it without a word."""
-    if "".join(text.split("\n")[first - 1 : last]).count('"') % 2:
-        raise CannotStart(f"{path}: line {first} opens a quotation mark that is never closed")
+        raise CannotStart(f"{path}: line {line} opens a quotation mark that is never closed, or is too long") from None
 
 
 def _tidy(entry: str) -> str:

@@ -47,6 +47,8 @@ def figure_choices(part: str, entry: Entry, reread: Reread) -> Choices:
             _read(box, string.digits + signs, reread) for box, signs in zip(boxes, (" .,€£$", "-"), strict=True)
         )
         readings = [(f"{u.rstrip('.,')}.{c}", p * q) for (u, p), (c, q) in product(units, cents)]
+    elif len(boxes) == 1 and whole.cents:
+        readings = [(f"0.{text}" if len(text) == 2 else text, p) for text, p in _read(whole, alphabet, reread)]
     else:
         readings = _strung([_read(box, alphabet, reread) for box in boxes])
     figures = _gathered(pair for text, probability in readings for pair in _figures(part, text, probability))

@@ -16,6 +16,7 @@ FIGURES = ("quantity", *MONEY)
 LONGEST_HEADING = 40  # characters, leaving out what is in brackets
 CENTS_HEADING = re.compile(r"(c|p|¢|cts?|cents?|pence|rp|cént)\.?", re.IGNORECASE)
 NUMBER_HEADING = re.compile(r"(no|nr|n[°º]|n|#|num|pos|line)\.?", re.IGNORECASE)
+ABOVE_REGION = px(15)  # a profile's region of items may leave the headings out
 OVERHANG = px(14)  # how far entries, or a column of cents, may lie beyond an outer heading
 
 
@@ -52,7 +53,7 @@ def find_headers(snippets: Sequence[Snippet], layout: Layout, items: Box | None)
     bands: list[tuple[int, list[Snippet]]] = []
     for seed in captions:
         if parts[seed] in FIGURES and not any(seed in band for _, band in bands):
-            inside = holds(items, seed.x, seed.y, px(6))
+            inside = holds(items, seed.x, seed.y, ABOVE_REGION)
             band = _band(seed, captions, tables.get(seed.cell) or (items if inside else None))
             named = {parts[caption] for caption in band} - {"other", "number"}
             if len(named) >= 2 and (inside or ("quantity" in named and named & set(MONEY))):

@@ -96,7 +96,11 @@ def _with_printed_price(line: Line) -> Line:
 def _figures(form: Form, lines: Sequence[Line], amounts: Amounts, prices: PriceList | None) -> dict[str, Value]:
     """The references, quantities and amounts."""
     entries = {key: line[part] for part in ("reference", *FIGURES) for key, line in _keyed(lines, part) if part in line}
-    entries |= amounts.entries
+    cents = [one.home for entry in entries.values() for one in entry if one.cents and one.home]
+    for part, entry in amounts.entries.items():
+        entries[part] = tuple(
+            replace(one, cents=any(home[0] < one.x < home[2] for home in cents) and _narrow(one)) for one in entry
+        )
     choices: dict[str, Choices] = {}
     for key, entry in entries.items():
         part = key.rpartition(".")[2]
@@ -125,6 +129,10 @@ def _figures(form: Form, lines: Sequence[Line], amounts: Amounts, prices: PriceL
             value = _value(form, key, entries.get(key) or offered[verdict.text], verdict)
             values[key] = value if first in (verdict.text, "") else value.model_copy(update={"first_reading": first})
     return values
+
+
+def _narrow(snippet: Snippet) -> bool:
+    return snippet.home is not None and snippet.home[2] - snippet.home[0] < px(16)
 
 
 def _described(line: Line) -> bool:

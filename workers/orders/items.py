@@ -10,7 +10,7 @@ from ...models.geometry import Box, bounds, px
 from ...models.ink import Ink
 from ...models.rule import Rule
 from .amounts import amount_named
-from .columns import CENTS_HEADING, FIGURES, MONEY, Column, Header
+from .columns import ABOVE_REGION, CENTS_HEADING, FIGURES, MONEY, Column, Header
 from .money import find_prices
 from .snippets import Entry, Snippet, holds, in_reading_order, joined, level_of, on_underline, split_words
 
@@ -64,7 +64,7 @@ def _end(header: Header, headers: Sequence[Header], layout: Layout, region: Box 
     cells = {column.heading.cell for column in header.columns}
     tables = [table for table in layout.tables if table.rows > 1 and any(cell.id in cells for cell in table.cells)]
     ends = [bounds(table.polygon)[3] for table in tables]
-    if region and holds(region, header.columns[0].heading.x, header.bottom, px(8)):
+    if region and holds(region, header.columns[0].heading.x, header.bottom, ABOVE_REGION):
         ends.append(region[3] + px(1))
     following = [other.top - px(1) for other in headers if other.top > header.bottom]
     return min([max(ends), *following] if ends else following, default=None)
@@ -146,7 +146,9 @@ def _add_row(items: Items, row: Sequence[Snippet], columns: dict[Snippet, Column
             part = "reference" if snippet.handwritten or len(snippet.text) > 3 else ""
         if part in FIGURES and not snippet.handwritten and _is_remark(snippet, part):
             part = ""
-        if part:
+        if part in MONEY and _in_cents(snippet, columns[snippet]):
+            parts[part].append(replace(snippet, cents=True))
+        elif part:
             parts[part].append(snippet)
     line = {part: in_reading_order(members) for part, members in parts.items()}
     written = {part for part, entry in line.items() if any(one.handwritten for one in entry)}
@@ -160,6 +162,11 @@ def _add_row(items: Items, row: Sequence[Snippet], columns: dict[Snippet, Column
         items.take([one for one in row if not one.handwritten])
         return
     items.take(row)
+
+
+def _in_cents(snippet: Snippet, column: Column) -> bool:
+    home = snippet.home
+    return home is not None and home[2] - home[0] < min(home[0] - column.left + px(1), px(16))
 
 
 def _is_remark(snippet: Snippet, part: str) -> bool:

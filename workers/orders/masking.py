@@ -21,6 +21,7 @@ from .checks import with_values
 R = TypeVar("R", bound=Record)
 Extent = tuple[float, float, float, float]  # left, top, right, bottom, along the page's own lines
 WIDEST_GAP = 1.6  # between two boxes of one number, in their heights
+_WORD = re.compile(r"\b[^\W\d]{4,}\b")
 _FIGURES = re.compile(r"\S*\d\S*(?:\s+\S*\d\S*)*")
 
 
@@ -149,7 +150,7 @@ def _masked_text(spot: Spot, spared: Sequence[Extent]) -> str:
 def _masked(spot: Spot, zones: Sequence[Extent], spared: Sequence[Extent], last: bool) -> str:
     if last and len(spot.text) == SHOWN_DIGITS:
         return spot.text
-    if zones and _within(spot.extent, zones) and _is_figure(spot.text):
+    if zones and _within(spot.extent, zones) and _is_figure(spot.text) and not _WORD.search(spot.text):
         return hide(spot.text)
     if zones and (_within(spot.extent, zones) or any(_within(zone, [spot.extent]) for zone in zones)):
         return _FIGURES.sub(lambda figures: hide(figures[0]), spot.text)  # a caption, or a whole block, around it

@@ -32,6 +32,7 @@ class Snippet:
     cell: int = 0
     home: Box | None = None  # that cell's box
     underline: Box | None = None  # the rule that it stands on
+    cents: bool = False  # in the narrow right part of a column of money
     cut: bool = False  # taken out of a longer phrase, so that `text` is only a guess at its share
 
     @property

@@ -1,0 +1,142 @@
+"""Each way that a form lays out its items gives the same lines."""
+
+import pytest
+from support.orders import lines_of, order_of
+
+from formmill.orchestrator.samples import Sheet
+
+LINES = [("A12", "Mug", "2", "4.50", "9.00"), ("B34", "Jug", "1", "12.00", "12.00")]
+WIDTHS = [24, 40, 22, 28, 28]
+ENGLISH = ["Item no.", "Description", "Qty", "Price", "Total"]
+
+
+def table(headings=ENGLISH, rows=LINES, widths=WIDTHS, **style):
+    sheet = Sheet(190, 90)
+    head, *slots = sheet.table((5, 5), widths, [8, 9, 9, 9], **style)
+    for slot, heading in zip(dict.fromkeys(head), headings, strict=True):
+        sheet.print(heading, slot, 8)
+    for row, texts in zip(slots, rows, strict=False):
+        for slot, text in zip(row, texts, strict=True):
+            if text:
+                sheet.write(text, slot, 3.5)
+    return sheet, slots
+
+
+def amounts(sheet, *pairs, top=45):
+    for (label, text), row in zip(pairs, sheet.table((79, top), [40, 28], [9] * len(pairs)), strict=True):
+        sheet.print(label, row[0], 8)
+        if text:
+            sheet.write(text, row[1], 3.5)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "Item no.|Description|Qty|Price|Total|Subtotal|Discount|Postage|Total due",
+        "Réf.|Désignation|Qté|Prix unitaire|Montant|Sous-total|Remise|Frais de port|Total à payer",
+        "Art.-Nr.|Artikel|Menge|Einzelpreis|Gesamtpreis|Zwischensumme|Rabatt|Versandkosten|Gesamtbetrag",
+        "Código|Descripción|Cantidad|Precio|Importe|Subtotal|Descuento|Gastos de envío|Total",
+        "Codice|Descrizione|Q.tà|Prezzo|Importo|Subtotale|Sconto|Spedizione|Totale",
+        "Artikelnr.|Omschrijving|Aantal|Prijs|Bedrag|Subtotaal|Korting|Verzendkosten|Totaal",
+        "Item|Descripton|Quantlty|Cost|Price|Total|Less discount|Total shipping|Total incl. shipping",
+    ],
+)
+def test_six_languages_and_loose_wording(words):
+    words = words.split("|")
+    sheet, _ = table(words[:5])
+    amounts(sheet, *zip(words[5:], ["21,-", "1,00", "3,50", "23,50"], strict=True))
+    order = order_of(sheet)
+    assert lines_of(order) == LINES
+    found = [order.subtotal, order.discount, order.postage, order.total]
+    assert [value.text for value in found] == ["21.00", "1.00", "3.50", "23.50"]
+
+
+def test_cents_in_a_column_of_their_own():
+    rows = [("A12", "Mug", "2", "4", "50", "9", "-"), ("B34", "Jug", "1", "12", "", "12", "00")]
+    sheet, _ = table(rows=rows, widths=[24, 40, 22, 18, 10, 18, 10], merged=[(0, 3, 1, 2), (0, 5, 1, 2)])
+    label, units, cents = sheet.table((79, 45), [40, 18, 10], [9])[0]
+    sheet.print("Total", label)
+    sheet.write("21", units)
+    sheet.write("00", cents)
+    order = order_of(sheet)
+    assert (lines_of(order), order.total.text) == (LINES, "21.00")
+
+
+def test_an_entry_in_the_cents_column_alone_is_cents():
+    rows = [("A12", "Pin", "2", "", "45", "", "90")]
+    sheet, _ = table(rows=rows, widths=[24, 40, 22, 18, 10, 18, 10], merged=[(0, 3, 1, 2), (0, 5, 1, 2)])
+    assert lines_of(order_of(sheet)) == [("A12", "Pin", "2", "0.45", "0.90")]
+
+
+def test_underlines_whose_entries_ran_into_one_phrase():
+    sheet = Sheet(170, 50)
+    lefts, written = [5, 30, 70, 85, 110], []
+    for left, heading in zip(lefts, ENGLISH, strict=True):
+        sheet.print(heading, (left, 10), 8)
+    for y, line in zip((20, 29), LINES, strict=True):
+        for left, right, text in zip(lefts, [*lefts[1:], 135], line, strict=True):
+            sheet.rule((left, y), (right - 3, y))
+            written.append(sheet.write(text, (left + 1, y - 0.5), 3.5))
+    assert lines_of(order_of(sheet, chained=written[2:5])) == LINES
+
+
+def test_a_printed_product_list_gives_only_what_was_ordered():
+    sheet, slots = table(rows=[("", "", "2", "", "9.00"), [""] * 5, ("", "", "1", "", "12")])
+    products = [("A12", "Mug", "£4.50"), ("C56", "Gift voucher", "£10"), ("B34", "Jug", "£12 each")]
+    for row, product in zip(slots, products, strict=True):
+        for column, text in zip((0, 1, 3), product, strict=True):
+            sheet.print(text, row[column], 9)
+        sheet.print("£", row[4], 9, align="right")
+    assert lines_of(order_of(sheet)) == LINES
+
+
+def test_products_in_running_text():
+    sheet = Sheet(150, 50)
+    for y, wording, quantity, total in ((10, "Atlas at £12.50", "2", "25.00"), (20, "Globe at £30", "", "")):
+        sheet.print(wording, (25, y))
+        for left, text in ((5, quantity), (100, total)):
+            sheet.rule((left, y), (left + 18, y))
+            if text:
+                sheet.write(text, (left + 1, y - 0.5), 3.5)
+    sheet.regions["items"] = (3, 3, 125, 23)
+    assert lines_of(order_of(sheet)) == [(None, "Atlas at £12.50", "2", "12.50", "25.00")]
+
+
+def test_size_and_colour_join_the_description():
+    sheet, _ = table(["Code", "Item", "Size", "Qty", "Price"], [("A12", "Shirt", "XL", "2", "4.50")])
+    assert lines_of(order_of(sheet)) == [("A12", "Shirt, XL", "2", "4.50", None)]
+
+
+@pytest.mark.parametrize(("price", "line"), [("4.50", ("4.50", None)), ("9.00", (None, "9.00"))])
+def test_the_total_tells_what_a_lone_price_column_holds(price, line):
+    sheet, _ = table(ENGLISH[:4], [("A12", "Mug", "2", price)], WIDTHS[:4])
+    amounts(sheet, ("Total", "9.00"))
+    assert lines_of(order_of(sheet))[0][3:] == line
+
+
+@pytest.mark.parametrize(("total", "postage"), [("24.95", "3.95"), ("21.00", None)])
+def test_postage_printed_in_its_label_counts_if_the_total_holds_it(total, postage):
+    sheet, _ = table()
+    amounts(sheet, ("Postage £3.95", ""), ("Total", total))
+    order = order_of(sheet)
+    assert (order.postage and order.postage.text) == postage
+
+
+@pytest.mark.parametrize(("label", "total"), [("VAT", "25.20"), ("of which VAT", "21.00")])
+def test_tax_is_added_unless_the_form_says_it_is_included(label, total):
+    sheet, _ = table()
+    amounts(sheet, (label, "4.20"), ("Total", total))
+    order = order_of(sheet)
+    assert order.tax.text == "4.20"
+    assert not [reason for reason in order.reasons if "add up" in reason]
+
+
+def test_writing_that_fits_no_line_is_reported():
+    sheet, _ = table()
+    amounts(sheet, ("Donation", "5.00"), ("Total", "26.00"))
+    assert [value.text for value in order_of(sheet).unplaced] == ["5.00"]
+
+
+def test_a_table_of_something_else_is_no_order():
+    sheet, _ = table(["Date", "Name", "Hours", "Place", "Total"])
+    assert order_of(sheet) is None
