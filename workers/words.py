@@ -133,4 +133,7 @@ def _less_one(word: str) -> list[str]:
 
 def _one_apart(first: str, second: str) -> bool:
     """Of two words that agree once a letter is left out: one letter is lost, added or changed, and no more."""
-    return len(first) != len(second) or sum(a != b for a, b in zip(first, second, strict=True)) <= 1
+    if len(first) != len(second):
+        return True
+    same_start = first[0] == second[0] or len(first) > FUZZY_LETTERS  # short words that rhyme are seldom misreadings
+    return same_start and sum(a != b for a, b in zip(first, second, strict=True)) <= 1

@@ -84,6 +84,12 @@ def _along_row(form: Form, line: Line, start: Box, family: frozenset[str]) -> li
         inside = [other] if other else [each for each in form.print_at(box) if each.cell == box]
         if any(not each.handwritten and (each.prose or foreign(each, family)) for each in inside):
             break
+        if (
+            not other
+            and box[0] - reached > px(1.5)
+            and sum(each.letters for each in inside if not each.handwritten) > 5
+        ):
+            break  # a box that stands apart and has its own caption
         if not other or other.handwritten or LEADER.search(other.text):
             found.append((box[0], max(box[1], line.box[1]), box[2], box[3]) if box in form.underlines.boxes else box)
         elif not found and other.letters > 12 and box[0] - reached > NEXT_GAP:

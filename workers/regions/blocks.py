@@ -15,17 +15,19 @@ from .anchors import (
     meanings,
     with_further_lines,
 )
-from .boxes import clusters, gap_across, gap_down, holds, same_row
+from .boxes import clusters, gap_across, gap_down, holds, middle, same_row
 from .form import Form, Line
 from .signatures import AMOUNTS_SIGNATURES, CUSTOMER_SIGNATURES, PAYMENT_SIGNATURES, Candidate, strength
 
 NEAR_ROWS = px(13)  # entries this close belong together
 FAR_ROWS = px(34)  # and these too, if nothing of another region lies between them
+ROW_STEP = px(8)
 POSTAL = meanings("name address postcode city")
 
 
-def find_customers(form: Form) -> list[Candidate]:
-    anchors = [anchor for anchor in find_anchors(form, CUSTOMER) if _asks_for_details(anchor)]
+def find_customers(form: Form, headings: Sequence[Box]) -> list[Candidate]:
+    """`headings` are the heading rows of items, in which "Name" is not the customer's."""
+    anchors = [anchor for anchor in _outside(headings, find_anchors(form, CUSTOMER)) if _asks_for_details(anchor)]
     candidates = []
     for group in _groups(form, anchors, CUSTOMER):
         if worth := strength(group, CUSTOMER_SIGNATURES):
@@ -43,15 +45,14 @@ def find_amounts(form: Form, headings: Sequence[Box]) -> list[Candidate]:
     """`headings` are the heading rows of items, in which "Total" is no sum."""
     anchors = [
         anchor
-        for anchor in find_anchors(form, SUMS)
+        for anchor in _outside(headings, find_anchors(form, SUMS))
         if (anchor.slot or _is_caption(anchor.line, SUMS))
-        and not any(holds(row, anchor.line.box) for row in headings)
         and anchor.line.share(CUSTOMER | PAYMENT) <= anchor.line.share(SUMS)
     ]
     candidates = []
     for group in _groups(form, anchors, SUMS):
         if worth := strength(group, AMOUNTS_SIGNATURES):
-            box = union(anchor.box for anchor in _to_the_total(group))
+            box = _with_unknown_sums(form, union(anchor.box for anchor in _to_the_total(group)))
             candidates.append(Candidate(box, worth + 0.05 * box[3] / form.box[3]))
     return candidates
 
@@ -63,6 +64,10 @@ def find_payments(form: Form) -> list[Candidate]:
         for group in _groups(form, anchors, PAYMENT)
         if (worth := strength(group, PAYMENT_SIGNATURES))
     ]
+
+
+def _outside(rows: Sequence[Box], anchors: list[Anchor]) -> list[Anchor]:
+    return [anchor for anchor in anchors if not any(holds(row, anchor.line.box) for row in rows)]
 
 
 def _is_caption(line: Line, family: frozenset[str]) -> bool:
@@ -122,6 +127,25 @@ def _to_the_total(group: list[Anchor]) -> list[Anchor]:
     totals = [anchor for anchor in entries if "total" in anchor.meanings] or entries
     last = max(totals, key=lambda anchor: anchor.box[3]).box
     return [anchor for anchor in entries if anchor.box[1] < last[3] and anchor.box[2] > last[0]]
+
+
+def _with_unknown_sums(form: Form, box: Box) -> Box:
+    """With the rows among and just above the sums whose captions are no known term, but are set like the others."""
+
+    def slots_on_row(line: Line) -> int:
+        y = round(middle(line.box)[1])
+        return len(form.slots_at((0, y, box[2], y + 1)))
+
+    known = [line for line in form.print_at(box) if line.meanings & SUMS]
+    above = form.print_at((box[0], box[1] - 3 * ROW_STEP, box[2], box[3]))
+    for line in sorted(above, key=lambda line: -line.box[3]) if known else []:
+        first = known[0]
+        aligned = abs(line.box[2] - first.box[2]) <= px(1.5) or abs(line.box[0] - first.box[0]) <= px(1.5)
+        near = line.box[3] > box[1] - ROW_STEP and (line.box[0] > 0.3 * form.box[2] or line.box[3] > box[1])
+        if aligned and near and line.letters > 3 and slots_on_row(line) <= slots_on_row(first):
+            found, slot = entry(form, line, SUMS)
+            box = union([box, found]) if slot and abs(found[2] - box[2]) <= px(4) else box
+    return box
 
 
 def _with_rows_between(form: Form, box: Box, family: frozenset[str]) -> Box:

@@ -124,7 +124,7 @@ def _table_under(form: Form, heading: Box) -> Box | None:
     lines = [line for line in form.lines_at(beneath) if line.box[1] > start - TOUCH]
     slots = [box for box in cells + form.underlines.touching(beneath) if box[3] <= end + TOUCH]
     reached = _chained(start, slots + [line.box for line in lines if not line.prose or line.priced], OPEN_GAP)
-    marks = {*slots, *(line.box for line in lines if line.priced or LEADER.search(line.text))}
+    marks = {*slots, *(line.box for line in lines if (line.priced and not line.prose) or LEADER.search(line.text))}
     body = [box for box in reached if box in marks and box[3] > start + px(3)]
     if not body:
         return None

@@ -45,9 +45,10 @@ def find_regions(
 
 def word_candidates(form: Form) -> dict[RegionKind, list[Candidate]]:
     headings = find_headings(form)
-    amounts = find_amounts(form, [row.box for row in headings if row.worth >= 0.6])
+    sure = [row.box for row in headings if row.worth >= 0.6]
+    amounts = find_amounts(form, sure)
     return {
-        "customer_address": find_customers(form),
+        "customer_address": find_customers(form, sure),
         "return_address": find_senders(form),
         "items": find_items(form, headings, [each.box for each in amounts]),
         "amounts": amounts,
