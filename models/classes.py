@@ -24,6 +24,19 @@ class Phrase(Record):
     shares: tuple[float, float, float] = (0.0, 1.0, 0.0)  # probabilities of digits, text and capitals
 
 
+class TickBox(Record):
+    """A bubble, or a check box that is no cell. Its ink is in no phrase."""
+
+    box: Box  # around its printed outline
+    round: bool
+    lettered: bool = False  # a character is printed in it
+
+    @property
+    def sides(self) -> tuple[int, int]:
+        return self.box[2] - self.box[0], self.box[3] - self.box[1]
+
+
 class Classification(Record):
     cells: dict[int, Verdict]  # by id, for every cell
     phrases: tuple[Phrase, ...]  # all text on the page, in cells or not; those of one cell in reading order
+    tick_boxes: tuple[TickBox, ...] = ()

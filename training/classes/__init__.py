@@ -1,0 +1,1 @@
+"""The four networks of the classes stage: `python -m training.classes`."""
