@@ -32,9 +32,9 @@ class Writer:
         self.joined = kind == "cursive"
         self.one_face = kind != "hand" or rng.random() < 0.15
         self.slant = rng.normal(0.25 if self.joined and rng.random() < 0.3 else 0.05, 0.13)
-        self.stretch = rng.lognormal(0, 0.16)
-        self.gap = rng.uniform(0.08, 0.4) if rng.random() < 0.8 else rng.uniform(-0.08, 0.8)
-        self.pen = rng.uniform(0.05, 0.14) if rng.random() < 0.9 else rng.uniform(0.03, 0.19)  # in capital heights
+        self.stretch = rng.lognormal(0.02, 0.16)
+        self.gap = rng.uniform(0.02, 0.32) if rng.random() < 0.78 else rng.uniform(-0.1, 0.7)
+        self.pen = rng.uniform(0.055, 0.15) if rng.random() < 0.9 else rng.uniform(0.03, 0.19)  # in capital heights
         self.unsteady = rng.uniform(0.4, 1.4) * (0.45 if self.joined else 1)
         self.as_scanned = rng.random() < 0.3  # scanned digits keep their own strokes
 

@@ -78,7 +78,7 @@ def _classes(page: Page, ruling: Ruling, layout: Layout, grouping: Grouping) -> 
 def _read(
     page: Page, ruling: Ruling, layout: Layout, grouping: Grouping, classification: Classification, match: Match | None
 ) -> tuple[Reading, tuple[Field, ...]]:
-    reading = read_page(page, grouping, classification)
+    reading = read_page(page, grouping, classification, layout.combs)
     with_print = recall_print(match, page, layout, grouping, classification, reading)
     fields = label_fields(page, ruling.rules, layout, *with_print)
     return reading, name_fields(fields, match, page, grouping, classification) if match else fields

@@ -37,13 +37,17 @@ def straighten(darkness: Grey) -> Grey:
 
 def fit(line: Grey, height: int, margin: int, stretch: float = 1.0) -> Grey:
     """Scaled to `height` with a margin above and below, and twice that at either end."""
-    scale = (height - 2 * margin) / max(len(line), FLATTEST)
+    scale = scale_of(line, height, margin)
     columns, rows = max(round(line.shape[1] * scale * stretch), 1), max(round(len(line) * scale), 1)
     scaled = cv2.resize(line, (columns, rows), interpolation=cv2.INTER_AREA if scale < 1 else cv2.INTER_LINEAR)
     image = np.zeros((height, columns + 4 * margin), np.uint8)
     top = (height - rows) // 2
     image[top : top + rows, 2 * margin : 2 * margin + columns] = scaled
     return image
+
+
+def scale_of(line: Grey, height: int, margin: int) -> float:
+    return (height - 2 * margin) / max(len(line), FLATTEST)
 
 
 def _cropped(darkness: Grey) -> Grey:

@@ -1,0 +1,123 @@
+"""Reads one line. Our own network goes first; PP-OCR, which takes twenty times as long, reads what is left in doubt."""
+
+import math
+import re
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from ...models.arrays import Grey
+from ...models.reading import Text
+from .alphabets import HAN, HANGUL, UNKNOWN, is_han
+from .ctc import Frames
+from .image import INKED
+from .recognisers import column_of, own_frames, pp_frames
+from .weighing import Shares, Style, gather, plain_evidence, weigh
+
+NOTHING = Text(text="", confidence=0.0)
+SURE_OF_PRINT = 0.9  # a word's likelihood above which PP-OCR is not asked
+SURE_OF_PROSE = 0.4  # the same in a long line, which is a form's instructions and not an entry
+PROSE_CHARACTERS = 40
+SURE_OF_HANDPRINT = 0.98
+# Joined-up writing and handwritten Chinese are known to us only from type faces, so none of it is trusted.
+UNTESTED = 0.8
+_MARK = re.compile(f"[{HAN}{HANGUL}{UNKNOWN}]")
+
+
+def read_handwriting(line: Grey, shares: Shares) -> list[Text]:
+    """Readings of the whole line, best first; there is at least one."""
+    own = own_frames(line)
+    text = own.best_text()
+    if _foreign_share(text) > 0.4:
+        return [_capped(_read_foreign(line, own, handwritten=True))]
+    style = style_of(text)
+    sure = style == "handprint" and own.log_likelihood(text) > math.log(SURE_OF_HANDPRINT)
+    readings = weigh(gather(own, None if sure else pp_frames(line)), style, shares) or [_unread(text)]
+    return [
+        _capped(each) if any(map(str.islower, each.text)) or any(map(is_han, each.text)) else each for each in readings
+    ]
+
+
+def style_of(text: str) -> Style:
+    """Of a handwritten line, from a first reading."""
+    return "words" if sum(map(str.islower, text)) > 0.3 * len(text) else "handprint"
+
+
+def read_print(line: Grey, shares: Shares) -> Text:
+    """Word by word, so that one doubtful word does not send a whole line to PP-OCR."""
+    own = own_frames(line)
+    path = own.best_path()
+    cuts = [0, *(frame for frame, character in path if character == " "), len(own.probabilities)]
+    least = math.log(SURE_OF_PROSE if len(path) > PROSE_CHARACTERS else SURE_OF_PRINT)
+    words = [own.between(start, stop) for start, stop in pairwise(cuts)]
+    parts = []
+    for state, run in groupby(range(len(words)), lambda word: _state(words[word], least)):
+        numbers = list(run)
+        start, stop = cuts[numbers[0]], cuts[numbers[-1] + 1]
+        frames = own.between(start, stop)
+        text = frames.best_text()
+        if state == "sure":
+            parts.append(weigh(plain_evidence(frames, text), "print")[0] if text else NOTHING)
+            continue
+        left = _gap_near(line, column_of(start, line)) if start else 0
+        right = _gap_near(line, column_of(stop, line)) if stop < cuts[-1] else line.shape[1]
+        stretch = line[:, left : max(right, left + 1)]
+        if state == "foreign":
+            parts.append(_read_foreign(stretch, frames, handwritten=False))
+        else:
+            parts.append((weigh(gather(frames, pp_frames(stretch)), "print", shares) or [_unread(text)])[0])
+    return joined(parts)
+
+
+def joined(parts: list[Text], separator: str = " ") -> Text:
+    """Right only if every part is."""
+    parts = [part for part in parts if part.text]
+    confidence = math.prod(part.confidence for part in parts) if parts else 0.0
+    return Text(text=separator.join(part.text for part in parts), confidence=confidence)
+
+
+def _state(word: Frames, least: float) -> str:
+    text = word.best_text()
+    if _MARK.search(text):
+        return "foreign"
+    return "sure" if word.log_likelihood(text) > least else "doubtful"
+
+
+def _foreign_share(text: str) -> float:
+    return len(_MARK.findall(text)) / max(len(text.replace(" ", "")), 1)
+
+
+def _read_foreign(line: Grey, own: Frames, handwritten: bool) -> Text:
+    """PP-OCR reads Chinese and Japanese. It turns other scripts into nonsense, so they are marked as unread."""
+    han, hangul, unknown = (own.mass(mark) for mark in (HAN, HANGUL, UNKNOWN))
+    unread = _unread(own.best_text())
+    if not handwritten and hangul > 3 * (han + unknown):
+        return unread
+    pp = pp_frames(line)
+    text = pp.best_text()
+    likelihood = math.exp(pp.log_likelihood(text))
+    han_share = han / (han + hangul + unknown)
+    # PP-OCR tends to pass over what it cannot read, however sure it is of the rest.
+    complete = len(text.replace(" ", "")) >= 0.75 * len(unread.text.replace(" ", ""))
+    if any(map(is_han, text)) and han_share > 0.2:
+        return Text(text=text, confidence=likelihood * han_share * (1.0 if complete else 0.3))
+    if text and complete and likelihood > 0.5:
+        return Text(text=text, confidence=0.3 * likelihood)
+    return unread
+
+
+def _unread(text: str) -> Text:
+    return Text(text=_MARK.sub(UNKNOWN, text), confidence=0.0)
+
+
+def _capped(reading: Text) -> Text:
+    return Text(text=reading.text, confidence=UNTESTED * reading.confidence)
+
+
+def _gap_near(line: Grey, column: int) -> int:
+    """The middle of the widest gap within half a line's height."""
+    reach = max(len(line) // 2, 2)
+    left = int(np.clip(column - reach, 0, line.shape[1] - 1))
+    ink = (line[:, left : max(column + reach, left + 1)] > INKED).sum(axis=0)
+    window = np.bartlett(min(reach, len(ink)) + 2)[1:-1]
+    return left + int(np.argmin(np.convolve(ink, window, "valid"))) + len(window) // 2

@@ -1,0 +1,82 @@
+"""Reads every phrase of a page, and gathers them by cell."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from ...models.arrays import Grey
+from ...models.classes import Classification, Phrase
+from ...models.grouping import Grouping
+from ...models.ink import Ink
+from ...models.page import Page
+from ...models.reading import Reading, Text
+from .combs import read_comb
+from .image import cut_out, straighten
+from .line import NOTHING, joined, read_handwriting, read_print
+from .recognisers import own_frames, pp_frames
+from .weighing import gather, weigh
+
+TEXTLESS = ("empty", "grey")
+
+
+def read_page(
+    page: Page, grouping: Grouping, classification: Classification, combs: Sequence[Sequence[int]] = ()
+) -> Reading:
+    """The text of each phrase and of each cell that has any. A cell's lines are parted by newlines.
+
+    `combs` are rows of cells that hold one character each.
+    """
+    phrases = classification.phrases
+    lines = [_line(page, grouping.ink.select(phrase.pieces), phrase.turn) for phrase in phrases]
+    by_cell: dict[int, list[int]] = defaultdict(list)
+    for number, phrase in enumerate(phrases):
+        if phrase.cell and classification.cells[phrase.cell].kind not in TEXTLESS:
+            by_cell[phrase.cell].append(number)
+    texts: dict[int, Text] = {}
+    for comb in combs:
+        filled = [by_cell[cell][0] for cell in comb if len(by_cell.get(cell, ())) == 1]
+        texts |= zip(filled, read_comb([lines[n] for n in filled], [phrases[n] for n in filled]), strict=True)
+    for number, (line, phrase) in enumerate(zip(lines, phrases, strict=True)):
+        if number not in texts:
+            texts[number] = _read(line, phrase)
+    cells = {cell: _cell_text([(phrases[n], texts[n]) for n in numbers]) for cell, numbers in by_cell.items()}
+    return Reading(
+        phrases=tuple(texts[number] for number in range(len(phrases))),
+        cells={cell: text for cell, text in cells.items() if text.text},
+    )
+
+
+def read_choices(page: Page, ink: Ink, alphabet: str, count: int = 10, turn: int = 0) -> list[Text]:
+    """Up to `count` readings of one line of ink that use only the alphabet and spaces, best first.
+
+    Each confidence is that reading's probability. What they leave of 1 is the chance that none is right, which is
+    most of it where the ink says something outside the alphabet.
+    """
+    if not len(ink) or not alphabet:
+        return []
+    line = _line(page, ink, turn)
+    return weigh(gather(own_frames(line), pp_frames(line), alphabet, max(2 * count, 8)), "handprint")[:count]
+
+
+def _line(page: Page, ink: Ink, turn: int) -> Grey:
+    return straighten(cut_out(page, ink, turn))
+
+
+def _read(line: Grey, phrase: Phrase) -> Text:
+    if line.size < 2:
+        return NOTHING
+    return read_handwriting(line, phrase.shares)[0] if phrase.handwritten > 0.5 else read_print(line, phrase.shares)
+
+
+def _cell_text(read: list[tuple[Phrase, Text]]) -> Text:
+    rows: list[list[Text]] = []
+    for number, (phrase, text) in enumerate(read):
+        if not number or not _same_line(read[number - 1][0], phrase):
+            rows.append([])
+        rows[-1].append(text)
+    return joined([joined(row) for row in rows], "\n")
+
+
+def _same_line(first: Phrase, second: Phrase) -> bool:
+    across = 0 if first.turn else 1
+    (start, stop), (other_start, other_stop) = first.box[across::2], second.box[across::2]
+    return min(stop, other_stop) - max(start, other_start) > 0.4 * min(stop - start, other_stop - other_start)
