@@ -21,7 +21,7 @@ def plain_reference(reference: str) -> str:
 
 class Product(Record):
     reference: str
-    price: Decimal
+    price: Decimal | None  # None where the list gives none, or says "on request"
     description: str = ""
 
 

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from ..models.errors import CannotStart
 from ..models.order import PriceList, Product, plain_reference
-from ..workers.orders.money import figure_text, parse_money
+from ..workers.orders.money import MAX_AMOUNT, parse_money
 from ..workers.words import lexicon
-from .typed_files import Entry, TypedTable, read_tables
+from .typed_files import Entry, Row, TypedTable, read_tables
 
 PLAIN_NAMES = {
     "reference": {"id", "no", "nr", "number", "ean", "itemid"},
@@ -33,7 +33,7 @@ class Listing:
 def load_prices(path: Path) -> PriceList:
     """Reads the columns headed as reference, price and, if there is one, description, in any of our languages.
 
-    Raises `CannotStart`, naming the line, for a price that is missing, unreadable, ambiguous or given twice over.
+    Raises `CannotStart`, naming the line, for a price that is unreadable, ambiguous or given twice over.
     """
     tables = read_tables(path, _is_header)
     if not tables:
@@ -55,6 +55,8 @@ def load_prices(path: Path) -> PriceList:
             )
     if not products:
         raise CannotStart(f"{path}: there are no products under the headings")
+    if all(product.price is None for product, _ in products.values()):
+        raise CannotStart(f"{path}: no product has a price; if they are formulas, save the file from a spreadsheet")
     return PriceList(products=tuple(product for product, _ in products.values()))
 
 
@@ -97,6 +99,8 @@ def _listings(table: TypedTable, path: Path) -> Iterator[Listing]:
         filled = sum(entry != "" for entry in row.entries)
         if (filled == 1 and not re.search(r"\d", f"{reference}{price}")) or (price == "" and not reference):
             continue  # a section's title
+        if filled == 2 and any("total" in hit.meanings and hit.share == 1 for hit in lexicon().find(_first(row))):
+            continue  # a sum under the list
         if _text(price).casefold() == header[prices[0]].casefold():
             continue  # the headings again, at the top of a printed page
         if any(entry != "" for entry in row.entries[len(header) :]) and width == len(header):
@@ -104,6 +108,10 @@ def _listings(table: TypedTable, path: Path) -> Iterator[Listing]:
         if not plain_reference(reference):
             raise CannotStart(f"{path}: {row.place} has the price {price} but no reference")
         yield Listing(row.place, reference, price, _text(row.entries[described[0]]) if described else "")
+
+
+def _first(row: Row) -> str:
+    return next(_text(entry) for entry in row.entries if entry != "")
 
 
 def _text(entry: Entry) -> str:
@@ -116,17 +124,17 @@ def _decimal_mark(prices: Iterable[Entry]) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def _price(listing: Listing, mark: str | None, path: Path) -> Decimal:
+def _price(listing: Listing, mark: str | None, path: Path) -> Decimal | None:
     written, where = listing.price, f"{path}: {listing.place}"
-    if written == "":
-        raise CannotStart(f"{where}: {listing.reference} has no price (a formula counts only once it has been saved)")
+    if isinstance(written, str) and re.fullmatch(r"[0-9]([.,][0-9]+)?E[-+][0-9]{2}", written):
+        written = Decimal(written.replace(",", "."))
     if isinstance(written, Decimal):
         written, mark = f"{written:.4f}", "."
+    if not re.search(r"[\d#]", written):
+        return None  # "on request"; a spreadsheet's "#REF!" is a fault, and is refused below
     if THREE_DIGITS.fullmatch(written) and not mark:
-        raise CannotStart(
-            f'{where}: in "{written}" the mark may part thousands or decimals; write two decimals or none'
-        )
+        raise CannotStart(f'{where}: in "{written}" the mark may part thousands or decimals; give it two decimals')
     price = parse_money(written, mark)
-    if price is None or figure_text("unit_price", f"{price:.4f}") is None:
+    if price is None or price >= MAX_AMOUNT:
         raise CannotStart(f'{where}: "{listing.price}" is not a price')
     return price

@@ -172,7 +172,7 @@ def _lines(text: str, separator: str, path: Path) -> Iterator[Row]:
 
 def _tidy(entry: str) -> str:
     """Without stray spaces, or the `="007"` or `'007` that keeps a spreadsheet from making a number of text."""
-    entry = " ".join(re.sub("[\u200b-\u200f\ufeff]", "", entry).split())
+    entry = " ".join(re.sub("[\u200b\u200e\u200f\ufeff]", "", entry).split())
     guarded = re.fullmatch(r"=\"(.*)\"|'([-+=@\d][^']*)", entry)
     return guarded[1] or guarded[2] or "" if guarded else entry
 

@@ -48,6 +48,7 @@ def test_encodings(load, encoding):
         "Réf. | Désignation | Prix unitaire | Stock\n'007 | Crème brûlée | 4,50 | 3\nB-12 | Größe, groß | 1234,5 | 0",
         'SKU,Name,Unit_Price,Old price\n="007",Crème brûlée,$4.50,5\nB-12,"Größe, groß","1,234.50",2000\n',
         PLAIN + PLAIN,
+        PLAIN.replace("4.50\nB", "4.50E+00\nB") + "Total,,1239.00",
     ],
 )
 def test_the_same_list_typed_otherwise(load, text):
@@ -79,9 +80,9 @@ def test_other_prices_tell_what_a_mark_before_three_digits_is(load, other, price
         ("ref;price\nA1;1.234", 'line 2: in "1.234" the mark may part thousands or decimals'),
         ("ref,price\nA1,4,50", "line 2 has more entries than there are headings"),
         ("ref,price,stock\nA1,4,50,\nA2,3,20,7", "line 3 has more entries"),
-        ("ref,price\nA1,ask", 'line 2: "ask" is not a price'),
+        ("ref,price\nA1,#REF!", 'line 2: "#REF!" is not a price'),
         ("ref,price\nA1,-4.50", "is not a price"),
-        ("ref,price\nA1,", "line 2: A1 has no price"),
+        ("ref,price\nA1,", "no product has a price"),
         ("ref,price\n,4.50", "no reference"),
         ("ref,price\nA1,4.50\na-1,5.00", "line 3: a-1 costs 5.00, but A1 costs 4.50 at line 2"),
         ("ref,price net,price gross\nA1,4.50,5.40", '"price net" and "price gross" could each be the price'),
@@ -96,6 +97,10 @@ def test_other_prices_tell_what_a_mark_before_three_digits_is(load, other, price
 def test_what_cannot_be_read_names_the_file_and_the_cause(load, content, cause):
     with pytest.raises(CannotStart, match=f"prices.csv: .*{cause}"):
         load(content)
+
+
+def test_a_product_may_have_no_price(load):
+    assert load("ref,price\nA1,on request\nA2,\nA3,2") == [("A1", "", None), ("A2", "", None), ("A3", "", 2)]
 
 
 def test_a_missing_file(tmp_path):

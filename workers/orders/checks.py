@@ -82,6 +82,9 @@ def _check_listed(line: OrderLine, prices: PriceList | None) -> Iterator[Reason]
     listed, written = prices.find(line.reference.text), number(_text(line.unit_price))
     if not listed:
         yield Reason(f"Line {line.number}: {line.reference.text} is not in the price list.", (line.reference,))
+    elif listed.price is None:
+        if not (line.unit_price and line.unit_price.origin == "operator"):
+            yield Reason(f"Line {line.number}: the price list has no price for {listed.reference}.", (line.unit_price,))
     elif written is not None and written != listed.price:
         yield Reason(
             f"Line {line.number}: {listed.reference} costs {listed.price} in the price list, not {written}.",

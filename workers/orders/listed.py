@@ -15,5 +15,6 @@ def _priced(line: OrderLine, prices: PriceList) -> OrderLine:
         return line
     listed = line.reference and prices.find(line.reference.text)
     key = f"lines.{line.number}.unit_price"
-    price = listed and Value(key=key, text=str(listed.price), confidence=1.0, origin="price_list")
+    known = listed and listed.price is not None
+    price = Value(key=key, text=str(listed.price), confidence=1.0, origin="price_list") if listed and known else None
     return line.model_copy(update={"unit_price": price})

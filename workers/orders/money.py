@@ -5,7 +5,8 @@ import unicodedata
 from decimal import ROUND_HALF_UP, Decimal
 
 CENT = Decimal("0.01")
-MAX_CHARACTERS = 24  # keeps every product and sum within the precision of `Decimal`
+MAX_CHARACTERS = 24
+MAX_AMOUNT = 10**12  # keeps every product and sum within the precision of `Decimal`
 
 CURRENCY = r"(?:(?:us|au|ca|nz|[ac])?\$|[€£¥₩円]|(?:euros?|eur|usd|gbp|chf|aud|cad|nzd|jpy|s?frs?|kr)(?![a-z])\.?)"
 _CURRENCY_AROUND = re.compile(rf"^\s*{CURRENCY}|{CURRENCY}\s*$")
@@ -79,7 +80,7 @@ def figure_text(part: str, text: str) -> str | None:
     if part in ("discount", "tax") and (rate := parse_rate(text)) is not None:
         return f"{rate.normalize():f}%"
     amount = parse_money(tidy(text).lstrip("-( ").rstrip(")") if part == "discount" else text)
-    return None if amount is None or amount >= 10**12 else str(amount)
+    return None if amount is None or amount >= MAX_AMOUNT else str(amount)
 
 
 def _decimal(whole: str, fraction: str | None) -> Decimal:

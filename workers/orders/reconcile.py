@@ -91,10 +91,11 @@ def _line_options(choices: Mapping[str, Choices], line: int, prices: PriceList |
     for named, (reference,), name in _each(choices, f"lines.{line}.reference"):
         listed = prices.find(reference) if prices else None
         named *= UNLISTED if prices and reference and not listed else 1
+        asked = "" if not listed or listed.price is None else str(listed.price)
         for weight, (quantity, price, total), picks in figures:
-            if listed and price and number(price) != listed.price:
+            if asked and price and number(price) != number(asked):
                 weight *= SLIP
-            price = price or (str(listed.price) if listed else "")
+            price = price or asked
             if (
                 quantity
                 and price
