@@ -14,9 +14,14 @@ import psycopg
 import pytest
 from support.commands import FAULTY, FORMMILL, clean_environment, formmill, wait_for
 
+from formmill.models.options import Options
 from formmill.orchestrator.cluster.servers import Postgres, Redis, Service, free_port
+from formmill.orchestrator.intake import find_inputs, upload_files
 from formmill.storage.batches import get_batch
 from formmill.storage.database import connect, open_database, open_folder, upgrade
+from formmill.storage.dispatch import dispatch
+from formmill.storage.uploads import store_batch
+from formmill.workers.tasks import Broker
 
 QUICK = {"fsync": "off", "shared_buffers": "32MB"}
 
@@ -81,13 +86,20 @@ class Cluster:
         folder.mkdir()
         self.folder, self.database = folder, open_database(database_url)
         self.redis = Redis(folder, free_port(), secrets.token_hex(8), durable=False)
-        self.services = [self.redis]
+        self.broker, self.services = Broker(self.redis.url), [self.redis]
         self.env = clean_environment(
             FORMMILL_DATABASE_URL=database_url, FORMMILL_BROKER_URL=self.redis.url, FORMMILL_LEASE_SECONDS="60"
         )
 
     def formmill(self, *arguments, expect=0, **env):
         return formmill(*arguments, expect=expect, env=self.env | env)
+
+    def submit(self, *paths):
+        """As `formmill submit --no-read` does, without the time that a command takes to start."""
+        uploads, options = upload_files(find_inputs(paths).files), Options(read=False).model_dump_json()
+        batch_id = store_batch(self.database, uploads, options, name="post", origin="submit").batch_id
+        dispatch(self.database, self.broker)
+        return batch_id
 
     def start(self, *arguments, faults=None, **env):
         """A command that goes on running until the test ends. Its output is in `.log`."""
