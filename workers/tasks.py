@@ -8,6 +8,7 @@ import logging
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import urlsplit
 
@@ -109,12 +110,14 @@ class Broker:
         self.app.send_task(task_name(stage), (page_id,), ignore_result=True, **route)
 
 
-def run_worker(broker: Broker, runner: "Runner", stages: Sequence[str], concurrency: int, stage_seconds: float) -> int:
-    """Work until told to stop, and return the exit code."""
+def run_worker(
+    broker: Broker, runner: "Runner", stages: Sequence[str], concurrency: int, stage_seconds: float, alive: Path | None
+) -> int:
+    """Work until told to stop, and return the exit code. The file `alive` is touched while the event loop turns."""
     app = broker.app
     for stage in TASK_STAGES:
         _add_task(broker, runner, stage, stage_seconds * (SPLIT_PATIENCE if stage == SPLIT else 1))
-    app.steps["consumer"].add(_reconciler(broker, runner))
+    app.steps["consumer"].add(_reconciler(broker, runner, alive))
 
     def on_failure(task_id: str, exception: Exception, args: Sequence[int], **_: Any) -> None:
         """The main process hears of a child that died or was killed for its time."""
@@ -151,7 +154,7 @@ def _add_task(broker: Broker, runner: "Runner", stage: str, seconds: float) -> N
                 broker.send(ticket.page_id, ticket.stage, ticket.urgent)
 
 
-def _reconciler(broker: Broker, runner: "Runner") -> type:
+def _reconciler(broker: Broker, runner: "Runner", alive: Path | None) -> type:
     class Reconciler(bootsteps.StartStopStep):
         """Runs on the main process's timer and not in a thread, since that process goes on forking."""
 
@@ -168,6 +171,9 @@ def _reconciler(broker: Broker, runner: "Runner") -> type:
                 self.entry.cancel()
 
         def tick(self) -> None:
+            if alive:
+                with suppress(OSError):  # the health check will tell
+                    alive.touch()
             try:
                 runner.reconcile(broker)
             except Exception as error:

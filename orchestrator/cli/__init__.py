@@ -7,7 +7,7 @@ import typer
 
 from ...models.errors import CannotStart
 from ..settings import use_one_thread
-from . import batches, cluster, run
+from . import batches, cluster, learn, run
 from .shared import say
 
 app = typer.Typer(
@@ -24,6 +24,7 @@ app.add_typer(database_app, name="db")
 for command in (
     run.demo,
     run.run,
+    learn.learn,
     batches.submit,
     batches.status,
     batches.export,

@@ -35,6 +35,9 @@ def worker(
         ),
     ] = LEASE_SECONDS,
     stage_seconds: StageSeconds = STAGE_SECONDS,
+    alive_file: Annotated[
+        Path | None, Option(metavar="FILE", help="Touch it every second, for a health check.")
+    ] = None,
     database_url: DatabaseUrl = None,
     broker_url: BrokerUrl = None,
 ) -> None:
@@ -53,7 +56,7 @@ def worker(
         from ..pool import count_cores
 
         runner = Runner(database, f"formmill-{os.getpid()}@{socket.gethostname()}", lease_seconds)
-        raise Exit(run_worker(broker, runner, sorted(chosen), concurrency or count_cores(), stage_seconds))
+        raise Exit(run_worker(broker, runner, sorted(chosen), concurrency or count_cores(), stage_seconds, alive_file))
 
 
 def flower(

@@ -35,7 +35,7 @@ def test_the_cluster_gives_what_run_gives(cluster, tmp_path):
         huge.truncate(10**10)
     scans.append(tmp_path / "huge.pdf")
     cluster.start_worker("--stages", "preprocess,corners,classes,regions")
-    cluster.start_worker("--stages", "lines,fields,read")
+    cluster.start_worker("--stages", "lines,fields,read", "--alive-file", tmp_path / "alive")
     submitted = cluster.formmill("submit", *scans, "--images", "--wait", "--out", tmp_path / "cluster-out", expect=1)
     formmill("run", *scans, "--images", "--workers", 1, "--out", tmp_path / "run-out", expect=1)
     results = read_results(tmp_path / "cluster-out")
@@ -43,6 +43,7 @@ def test_the_cluster_gives_what_run_gives(cluster, tmp_path):
     assert files_of(tmp_path / "cluster-out") == files_of(tmp_path / "run-out")
     assert [result["cells"][2]["text"] for result in results[:3]] == ["Candles"] * 3
     assert "too large" in results[3]["error"]
+    assert (tmp_path / "alive").exists()
 
     (batch,) = submitted.stdout.splitlines()
     assert cluster.status(batch) == {"pages": 4, "pending": 0, "done": 3, "failed": 1}
