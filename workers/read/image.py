@@ -14,6 +14,11 @@ WIDEST_GAP = 1.0  # in line heights; wider gaps cost time and say no more
 FLATTEST = 14  # pixels; a dash or a dot is not blown up to the height of a letter
 
 
+def line_of(page: Page, ink: Ink, turn: int = 0) -> Grey:
+    """`turn` is the clockwise turn, in degrees, that sets the ink upright."""
+    return straighten(cut_out(page, ink, turn))
+
+
 def cut_out(page: Page, ink: Ink, turn: int = 0) -> Grey:
     """How dark each pixel is, upright. The ink keeps its grey fringe; its neighbours and the rules are left out."""
     height, width = page.tone.shape

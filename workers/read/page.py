@@ -10,7 +10,7 @@ from ...models.ink import Ink
 from ...models.page import Page
 from ...models.reading import Reading, Text
 from .combs import read_comb
-from .image import cut_out, straighten
+from .image import line_of
 from .line import NOTHING, joined, read_handwriting, read_print
 from .recognisers import own_frames, pp_frames
 from .weighing import gather, weigh
@@ -26,42 +26,46 @@ def read_page(
     `combs` are rows of cells that hold one character each.
     """
     phrases = classification.phrases
-    lines = [_line(page, grouping.ink.select(phrase.pieces), phrase.turn) for phrase in phrases]
-    by_cell: dict[int, list[int]] = defaultdict(list)
-    for number, phrase in enumerate(phrases):
-        if phrase.cell and classification.cells[phrase.cell].kind not in TEXTLESS:
-            by_cell[phrase.cell].append(number)
-    texts: dict[int, Text] = {}
+    lines = [line_of(page, grouping.ink.select(phrase.pieces), phrase.turn) for phrase in phrases]
+    by_cell = _phrases_by_cell(classification)
+    boxed: dict[int, Text] = {}
     for comb in combs:
         filled = [by_cell[cell][0] for cell in comb if len(by_cell.get(cell, ())) == 1]
-        texts |= zip(filled, read_comb([lines[n] for n in filled], [phrases[n] for n in filled]), strict=True)
-    for number, (line, phrase) in enumerate(zip(lines, phrases, strict=True)):
-        if number not in texts:
-            texts[number] = _read(line, phrase)
-    cells = {cell: _cell_text([(phrases[n], texts[n]) for n in numbers]) for cell, numbers in by_cell.items()}
-    return Reading(
-        phrases=tuple(texts[number] for number in range(len(phrases))),
-        cells={cell: text for cell, text in cells.items() if text.text},
-    )
+        boxed |= zip(filled, read_comb([lines[n] for n in filled], [phrases[n] for n in filled]), strict=True)
+    texts = [boxed.get(number) or read_phrase(lines[number], phrase) for number, phrase in enumerate(phrases)]
+    return gather_cells(classification, texts)
 
 
-def read_choices(page: Page, ink: Ink, alphabet: str, count: int = 10, turn: int = 0) -> list[Text]:
-    """Up to `count` readings of one line of ink that use only the alphabet and spaces, best first.
+def gather_cells(classification: Classification, texts: Sequence[Text]) -> Reading:
+    """Joins the texts of each cell's phrases."""
+    cells = {
+        cell: _cell_text([(classification.phrases[number], texts[number]) for number in numbers])
+        for cell, numbers in _phrases_by_cell(classification).items()
+    }
+    return Reading(phrases=tuple(texts), cells={cell: text for cell, text in cells.items() if text.text})
+
+
+def read_choices(page: Page, ink: Ink, alphabet: str | None, count: int = 10, turn: int = 0) -> list[Text]:
+    """Up to `count` readings of one line of ink that use only the alphabet (if given) and spaces, best first.
 
     Each confidence is that reading's probability. What they leave of 1 is the chance that none is right, which is
     most of it where the ink says something outside the alphabet.
     """
-    if not len(ink) or not alphabet:
+    if not len(ink):
         return []
-    line = _line(page, ink, turn)
+    line = line_of(page, ink, turn)
     return weigh(gather(own_frames(line), pp_frames(line), alphabet, max(2 * count, 8)), "handprint")[:count]
 
 
-def _line(page: Page, ink: Ink, turn: int) -> Grey:
-    return straighten(cut_out(page, ink, turn))
+def _phrases_by_cell(classification: Classification) -> dict[int, list[int]]:
+    by_cell = defaultdict(list)
+    for number, phrase in enumerate(classification.phrases):
+        if phrase.cell and classification.cells[phrase.cell].kind not in TEXTLESS:
+            by_cell[phrase.cell].append(number)
+    return dict(by_cell)
 
 
-def _read(line: Grey, phrase: Phrase) -> Text:
+def read_phrase(line: Grey, phrase: Phrase) -> Text:
     if line.size < 2:
         return NOTHING
     return read_handwriting(line, phrase.shares)[0] if phrase.handwritten > 0.5 else read_print(line, phrase.shares)
