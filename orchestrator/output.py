@@ -16,6 +16,7 @@ from ..models.result import Images
 from ..storage.artifacts import get_pictures
 from ..storage.results import stream_results
 from ..workers.assemble import Outcome
+from .corrections import corrected
 from .exports import write_exports
 from .intake import OWN_IMAGE
 from .report import write_report
@@ -27,7 +28,7 @@ MAX_STEM_BYTES = 120  # file systems allow 255 for a name
 
 def outcomes(database: Engine, batch_id: str, pictures: bool = True) -> Iterator[Outcome]:
     """A batch's finished pages in input order. Every export is made from these."""
-    for page in stream_results(database, batch_id):
+    for page in corrected(database, batch_id, stream_results(database, batch_id)):
         to_source = np.eye(3) if page.to_source is None else np.array(page.to_source)
         yield Outcome(page.result, get_pictures(database, page.id) if pictures else {}, to_source)
 

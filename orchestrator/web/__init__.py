@@ -1,0 +1,1 @@
+"""What `formmill serve` serves: the API, the review screen, health and metrics."""

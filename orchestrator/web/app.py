@@ -1,0 +1,95 @@
+"""Puts the routes, the guards and the background work together."""
+
+import errno
+import logging
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import PackageNotFoundError, version
+from typing import Any
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from sqlalchemy import Engine
+from sqlalchemy.exc import DBAPIError
+from sqlalchemy.exc import TimeoutError as PoolTimeout
+from starlette.requests import ClientDisconnect
+
+from .chores import doing_chores
+from .guards import Guards
+from .routes import batches, exports, health, pages, review, screen
+from .service import Service, problems
+from .settings import Settings
+
+log = logging.getLogger(__name__)
+
+
+def create_app(database: Engine, settings: Settings) -> FastAPI:
+    service = Service(database, settings)
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        with doing_chores(service):
+            yield
+
+    app = _Described(
+        title="formmill",
+        summary="Scanned forms in, data out.",
+        version=_version(),
+        docs_url=None,  # both of FastAPI's viewers load their scripts from other hosts
+        redoc_url=None,
+        redirect_slashes=False,
+        lifespan=lifespan,
+        responses=problems(400, 401, 403, 413, 422, 503),
+        generate_unique_id_function=lambda route: route.name,
+        exception_handlers={
+            RequestValidationError: _invalid,
+            DBAPIError: _no_database,
+            PoolTimeout: _no_database,
+            OSError: _no_room,
+            ClientDisconnect: _hung_up,
+        },
+    )
+    app.state.service = service
+    for routes in (batches, exports, pages, review, health, screen):
+        app.include_router(routes.router)
+    app.add_middleware(Guards, settings)
+    return app
+
+
+class _Described(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        """Adds the token, which the guards ask for before FastAPI sees a request."""
+        description = super().openapi()
+        if self.state.service.settings.token:
+            description["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+            description["security"] = [{"token": []}]
+        return description
+
+
+async def _invalid(_: Request, error: RequestValidationError) -> JSONResponse:
+    """Never repeats the input, which may be a card number."""
+    causes = (f"{'.'.join(map(str, one['loc']))}: {one['msg']}" for one in error.errors())
+    return JSONResponse({"detail": "; ".join(causes)}, 422)
+
+
+async def _no_database(_: Request, error: Exception) -> JSONResponse:
+    log.warning("The database cannot be used: %s", str(getattr(error, "orig", error)).strip().partition("\n")[0])
+    return JSONResponse({"detail": "The database cannot be used just now."}, 503, {"Retry-After": "5"})
+
+
+async def _no_room(_: Request, error: OSError) -> JSONResponse:
+    if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EROFS):
+        raise error
+    return JSONResponse({"detail": f"The server cannot write its temporary files: {error.strerror}."}, 507)
+
+
+async def _hung_up(_: Request, error: ClientDisconnect) -> JSONResponse:
+    return JSONResponse({"detail": "The request was cut short, and nothing of it was kept."}, 400)
+
+
+def _version() -> str:
+    try:
+        return version("formmill")
+    except PackageNotFoundError:  # run from a checkout
+        return "0"
