@@ -7,7 +7,7 @@ import typer
 
 from ...models.errors import CannotStart
 from ..settings import use_one_thread
-from . import batches, cluster, learn, run
+from . import batches, cluster, learn, run, separator, serve, watch
 from .shared import say
 
 app = typer.Typer(
@@ -32,6 +32,9 @@ for command in (
     batches.cancel,
     batches.purge,
     batches.inspect,
+    serve.serve,
+    watch.watch,
+    separator.separator,
     cluster.worker,
     cluster.flower,
     cluster.cluster,
