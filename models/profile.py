@@ -33,7 +33,7 @@ class Profile(Record):
 
     name: str
     size: tuple[float, float]  # of the upright sample, in millimetres
-    regions: dict[RegionKind, Place] = {}
+    regions: dict[RegionKind, Place]
     fields: tuple[NamedField, ...] = ()
     # Printed words that the form is known by, the most telling first: the place, and the ink's density in a grid of
     # SHAPE_ROWS by SHAPE_COLUMNS, one hexadecimal digit each.
