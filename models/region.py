@@ -8,7 +8,7 @@ from .record import Record
 RegionKind = Literal["customer_address", "return_address", "items", "amounts", "payment"]
 REGION_KINDS: tuple[RegionKind, ...] = get_args(RegionKind)
 
-Words = tuple[tuple[str, str], ...]  # a user's own anchor words: pairs of a meaning and a term
+Words = tuple[tuple[str, str, str], ...]  # anchor words: a meaning, a language and a term each
 
 
 class Region(Record):

@@ -157,8 +157,8 @@ def load_words(path: Path) -> Words:
         words = parse_words(read_text(path))
     except tomllib.TOMLDecodeError as error:
         raise CannotStart(f"{path}: not valid TOML: {error}") from None
-    known = {meaning for meaning, _ in own_words()}
-    if unknown := {meaning for meaning, _ in words} - known:
+    known = {meaning for meaning, _, _ in own_words()}
+    if unknown := {meaning for meaning, _, _ in words} - known:
         raise CannotStart(f'{path}: "{min(unknown)}" is no meaning; the meanings are {", ".join(sorted(known))}')
     return words
 

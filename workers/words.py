@@ -3,9 +3,10 @@
 import re
 import tomllib
 import unicodedata
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from functools import cache, lru_cache
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 
 from ..models.region import Words
@@ -13,6 +14,7 @@ from ..models.region import Words
 WORDS_FILE = Path(__file__).with_name("words.toml")
 LONGEST_TERM = 6  # in words, or in characters of a script without spaces
 FUZZY_LETTERS = 6  # a term this long may have one letter wrong, and may lie inside a compound
+ANY_LANGUAGE = "en"  # its words turn up on forms of every language
 UNSPACED = "\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"  # kana, Han and Hangul: each character counts as a word
 _LETTER = rf"[^\W\d_{UNSPACED}]"
 _WORD = re.compile(rf"[{UNSPACED}]|(?:[01](?={_LETTER}{{3}}))?{_LETTER}+(?:[015]{_LETTER}+)*|#")
@@ -24,11 +26,16 @@ _LOOKALIKES = str.maketrans("01i5", "olls")
 class Hit:
     """A term that was found. It may have several meanings: "Total" heads a column and also ends the sums."""
 
-    meanings: frozenset[str]
+    term: str  # folded
+    senses: frozenset[tuple[str, str]]  # each meaning with its language
     start: int  # where it stands in the text
     stop: int
     exact: bool
     share: float  # of the text's letters
+
+    @cached_property
+    def meanings(self) -> frozenset[str]:
+        return frozenset(meaning for meaning, _ in self.senses)
 
 
 @lru_cache(maxsize=16384)
@@ -41,13 +48,14 @@ def fold(word: str) -> str:
 class Lexicon:
     """Terms and their meanings. Spaces and punctuation count for nothing: "Sub-total" is "subtotal"."""
 
-    def __init__(self, words: Iterable[tuple[str, str]]) -> None:
-        self._meanings: dict[str, frozenset[str]] = {}
-        for meaning, term in words:
+    def __init__(self, words: Iterable[tuple[str, str] | tuple[str, str, str]]) -> None:
+        """Each is a meaning, perhaps a language, and a term."""
+        self._senses: dict[str, frozenset[tuple[str, str]]] = {}
+        for meaning, *language, term in words:
             if key := "".join(word for word, _, _ in _words(term)):
-                self._meanings[key] = self._meanings.get(key, frozenset()) | {meaning}
+                self._senses[key] = self._senses.get(key, frozenset()) | {(meaning, "".join(language) or ANY_LANGUAGE)}
         self._near: dict[str, list[str]] = {}  # each long term, under itself and under itself less any one letter
-        for key in self._meanings:
+        for key in self._senses:
             if len(key) >= FUZZY_LETTERS - 1:
                 for shorter in _less_one(key):
                     self._near.setdefault(shorter, []).append(key)
@@ -61,7 +69,7 @@ class Lexicon:
             count, key, exact = self._longest([word for word, _, _ in words[at : at + LONGEST_TERM]], len(words) == 1)
             start, stop = words[at][1], words[at + count - 1][2]
             for term in [key] if key else self._inside(words[at][0]):
-                hits.append(Hit(self._meanings[term], start, stop, exact, min(len(term) / letters, 1.0)))
+                hits.append(Hit(term, self._senses[term], start, stop, exact, min(len(term) / letters, 1.0)))
             at += count
         return hits
 
@@ -70,7 +78,7 @@ class Lexicon:
         for count in range(len(words), 0, -1):
             joined = "".join(words[:count])
             for key in (joined, joined.removesuffix("s")) if len(joined) > 4 else (joined,):
-                if key in self._meanings:
+                if key in self._senses:
                     return count, key, True
             # A word of one letter must not pass for a misreading of its neighbour.
             whole = count == 1 or (min(len(words[0]), len(words[count - 1])) > 1 and count <= 3)
@@ -89,19 +97,36 @@ class Lexicon:
         start = 0
         while len(word) >= FUZZY_LETTERS + 3 and start <= len(word) - FUZZY_LETTERS:
             stops = range(min(len(word), start + 24), start + FUZZY_LETTERS - 1, -1)
-            key = next((word[start:stop] for stop in stops if word[start:stop] in self._meanings), None)
+            key = next((word[start:stop] for stop in stops if word[start:stop] in self._senses), None)
             if key:
                 yield key
             start += len(key) if key else 1
+
+
+def in_page_languages(found: Sequence[Sequence[Hit]]) -> list[tuple[Hit, ...]]:
+    """The hits of each text of a page, less those of languages that the page is not in: "Ship via" names no street."""
+    terms = {hit.term: {language for _, language in hit.senses} for hits in found for hit in hits if hit.exact}
+    votes: Counter[str] = Counter()
+    for term, languages in terms.items():
+        if ANY_LANGUAGE not in languages:
+            votes.update(dict.fromkeys(languages, min(len(term) if term.isascii() else 9, 9)))
+    spoken = {language for language, letters in votes.items() if letters >= max(14, max(votes.values()) / 3)}
+
+    def kept(hit: Hit) -> Hit:
+        sure = len(hit.term) > FUZZY_LETTERS or not hit.term.isascii()
+        senses = frozenset(sense for sense in hit.senses if sense[1] in spoken or sense[1] == ANY_LANGUAGE)
+        return hit if senses == hit.senses or (sure and not senses) else replace(hit, senses=senses)
+
+    return [tuple(own for hit in hits if (own := kept(hit)).senses) for hits in found]
 
 
 def parse_words(text: str) -> Words:
     """The terms of a TOML file: a table for each meaning, and in it each language's terms, parted by commas."""
     words = []
     for meaning, languages in tomllib.loads(text).items():
-        for terms in languages.values() if isinstance(languages, dict) else [languages]:
+        for language, terms in languages.items() if isinstance(languages, dict) else [(ANY_LANGUAGE, languages)]:
             listed = terms if isinstance(terms, list) else str(terms).split(",")
-            words += [(meaning.lower(), term) for entry in listed if (term := str(entry).strip())]
+            words += [(meaning.lower(), language, term) for entry in listed if (term := str(entry).strip())]
     return tuple(words)
 
 
@@ -113,7 +138,7 @@ def own_words() -> Words:
 @lru_cache(maxsize=4)
 def lexicon(extra: Words = ()) -> Lexicon:
     """The words that ship, and a user's own."""
-    return Lexicon(own_words() + extra)
+    return Lexicon([*own_words(), *((meaning, ANY_LANGUAGE, term) for meaning, _, term in extra)])
 
 
 def _words(text: str) -> list[tuple[str, int, int]]:

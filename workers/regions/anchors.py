@@ -1,11 +1,12 @@
 """Anchors: printed captions that mark a region, each with the room that is left beside it for an entry."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...models.geometry import Box, px, union
 from .boxes import grown, height, holds, middle, width
-from .form import ROW_HEIGHT, Form, Line, is_tick_box
+from .form import ROW_HEIGHT, Form, Line
 
 
 def meanings(names: str) -> frozenset[str]:
@@ -15,8 +16,8 @@ def meanings(names: str) -> frozenset[str]:
 CUSTOMER = meanings("customer name address postcode city state country phone email")
 HEADINGS = meanings("reference description variant quantity unit_price line_total")
 SUMS = meanings("subtotal postage discount tax donation total")
-METHODS = meanings("card cheque transfer cash")
-PAYMENT = METHODS | meanings("payment card_number card_detail account payable")
+METHODS = meanings("card cheque transfer cash paypal")
+PAYMENT = METHODS | meanings("payment card_number card_detail security_code account payable")
 FAMILIES = (CUSTOMER, HEADINGS, SUMS, PAYMENT)
 
 FIRST_GAP = px(55)  # from a caption to its slot
@@ -35,12 +36,15 @@ class Anchor:
     tick: bool = False  # whether a check box goes with it
 
 
-def find_anchors(form: Form, family: frozenset[str]) -> list[Anchor]:
-    """One anchor for each term of a family on the page."""
+def find_anchors(form: Form, family: frozenset[str], headings: Sequence[Box] = ()) -> list[Anchor]:
+    """One anchor for each term of a family on the page, but for those in the heading rows of items."""
     anchors = []
-    for line in [line for line in form.lines if line.meanings & family][:MOST_ANCHORS]:
+    lines = [
+        line for line in form.lines if line.meanings & family and not any(holds(row, line.box) for row in headings)
+    ]
+    for line in lines[:MOST_ANCHORS]:
         box, slot = entry(form, line, family)
-        ticks = [cell for cell in form.cells.touching(_beside(line.box, px(7))) if is_tick_box(cell)]
+        ticks = form.ticks.touching(_beside(line.box, px(7)))
         tick = bool(ticks or TICK_SIGN.search(line.text))
         found = [hit.meanings & family for hit in line.hits if hit.meanings & family]
         anchors += [Anchor(own, line, union([box, *ticks]), slot, tick) for own in found[:4]]
@@ -58,13 +62,14 @@ def entry(form: Form, line: Line, family: frozenset[str] = frozenset()) -> tuple
     box, slot = line.box, bool(LEADER.search(line.text))
     if line.cell and height(line.cell) <= ROW_HEIGHT:
         own = [other.box for other in form.print_at(line.cell) if holds(line.cell, other.box)] or [line.box]
-        _, _, right, bottom = union(own)
-        slot |= line.cell[2] - right >= px(18) or line.cell[3] - bottom >= px(4)
+        left, top, right, bottom = union(own)
+        beside, beneath = line.cell[2] - right, line.cell[3] - bottom  # a centred heading has room, and no slot
+        slot |= beside >= px(14) + left - line.cell[0] or beneath >= px(2.5) + top - line.cell[1]
         if len(own) <= 4:
             box = union([box, line.cell])
     if along := _along_row(form, line, box, family):
         return union([box, *along]), True
-    if not slot and (stacked := _under_or_over(form, line)):
+    if not slot and (line.letters <= 20 or line.share(family) >= 0.3) and (stacked := _under_or_over(form, line)):
         return union([box, *stacked]), True
     return box, slot
 
@@ -79,7 +84,7 @@ def _along_row(form: Form, line: Line, start: Box, family: frozenset[str]) -> li
     for box, other in sorted(slots + words, key=lambda thing: thing[0][0]):
         if box[2] <= reached + px(1):
             continue
-        if box[0] - reached > (NEXT_GAP if found else FIRST_GAP):
+        if box[0] - reached > (NEXT_GAP if found else FIRST_GAP) or (found and form.parted(found[-1], box)):
             break
         inside = [other] if other else [each for each in form.print_at(box) if each.cell == box]
         if any(not each.handwritten and (each.prose or foreign(each, family)) for each in inside):
@@ -124,7 +129,8 @@ def with_further_lines(form: Form, box: Box) -> Box:
             break
         first = min(slot[3] for slot in beneath)
         row = union(slot for slot in beneath if slot[3] < first + px(1.5))
-        captions = [line for line in form.print_at((left, bottom, row[2], row[3])) if middle(line.box)[1] > bottom]
+        lead_in = (min(left, row[0] - px(12)), bottom, row[2], row[3])
+        captions = [line for line in form.print_at(lead_in) if middle(line.box)[1] > bottom]
         if captions or width(row) < px(25):
             break
         box = union([box, (row[0], top, row[2], row[3])])

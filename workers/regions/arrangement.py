@@ -1,15 +1,14 @@
 """The constraint graph of a whole order form: a node for each region, and the rules of their layout as arcs."""
 
 from collections.abc import Callable, Mapping, Sequence
-from itertools import combinations
 
 from ...models.geometry import Box, px
 from ...models.region import REGION_KINDS, RegionKind
-from .boxes import gap_across, gap_down, middle, shared
+from .boxes import gap_across, middle, shared
 from .consistency import Arc, best_labelling
 from .signatures import Candidate
 
-MOST_CANDIDATES = 5  # for one region
+MOST_CANDIDATES = 8  # for one region
 MOST_SHARED = 0.35  # of the smaller of two regions; boxes around blocks that are not rectangles do overlap
 
 
@@ -19,9 +18,9 @@ def _apart(first: Box, second: Box) -> bool:
 
 def _follows(items: Box, amounts: Box) -> bool:
     """The sums are under the items or at their right, and never among them."""
-    under = amounts[1] >= items[3] - px(3) and gap_across(items, amounts) < px(10)
+    under = amounts[1] >= items[3] - px(3)
     beside = gap_across(items, amounts) > -px(3) and middle(amounts)[0] > items[2] and amounts[3] > items[1]
-    return (under or beside) and gap_down(items, amounts) <= px(110)
+    return under or beside
 
 
 def _arc(first: RegionKind, second: RegionKind, holds: Callable[[Box, Box], bool]) -> Arc[RegionKind, Candidate | None]:
@@ -29,7 +28,16 @@ def _arc(first: RegionKind, second: RegionKind, holds: Callable[[Box, Box], bool
     return Arc(first, second, lambda one, other: not one or not other or holds(one.box, other.box))
 
 
-ARCS = (_arc("items", "amounts", _follows), *(_arc(*pair, _apart) for pair in combinations(REGION_KINDS, 2)))
+# The amount to charge and the address for cheques may stand inside the payment, so no arc joins those.
+ARCS = (
+    _arc("items", "amounts", _follows),
+    _arc("items", "payment", _apart),
+    _arc("items", "customer_address", _apart),
+    _arc("items", "return_address", _apart),
+    _arc("customer_address", "amounts", _apart),
+    _arc("customer_address", "payment", lambda first, second: shared(first, second) <= 2 * MOST_SHARED),
+    _arc("customer_address", "return_address", lambda first, second: shared(first, second) < 1),
+)
 
 
 def arrange(

@@ -12,7 +12,7 @@ from ...models.classes import Classification
 from ...models.geometry import Box, bounds, px, union
 from ...models.reading import Reading
 from ...models.ruling import Ruling
-from ..words import Hit, Lexicon
+from ..words import UNSPACED, Hit, Lexicon, in_page_languages
 from .boxes import area, height, same_row, width
 
 WRITING_HEIGHT = px(4.5)  # of the room above an underline
@@ -54,6 +54,9 @@ class Line:
     def priced(self) -> bool:
         return not self.handwritten and bool(MONEY.search(self.text))
 
+    def is_caption(self, meanings: frozenset[str]) -> bool:
+        return self.share(meanings) >= 0.5 or (not self.prose and self.text.rstrip().endswith((":", "：")))
+
     def share(self, meanings: frozenset[str]) -> float:
         """How much of the line is terms with any of these meanings."""
         return sum(hit.share for hit in self.hits if hit.meanings & meanings)
@@ -82,6 +85,7 @@ class Form:
     cells: Shelf
     underlines: Shelf  # each with the room above it
     uprights: Shelf
+    ticks: Shelf  # check boxes and bubbles
 
     @cached_property
     def _line_shelf(self) -> Shelf:
@@ -96,6 +100,12 @@ class Form:
     def slots_at(self, box: Box) -> list[Box]:
         """Underlines, and the cells that are low enough to be one entry's."""
         return self.underlines.touching(box) + [cell for cell in self.cells.touching(box) if height(cell) <= ROW_HEIGHT]
+
+    def parted(self, first: Box, second: Box) -> bool:
+        """Whether the side of a frame runs between two boxes on one row."""
+        left, right = sorted((first, second))
+        between = (left[2] + px(1), max(left[1], right[1]), right[0] + px(1), max(left[1], right[1]) + px(2))
+        return right[0] - left[2] > px(2) and any(height(rule) > ROW_HEIGHT for rule in self.uprights.touching(between))
 
     def frame(self, line: Line) -> Box:
         """The cell that frames the block in which a line stands, or else the page."""
@@ -113,14 +123,26 @@ def survey(
     cells = Shelf([cell.box for cell in layout.cells[:MOST_THINGS]])
     texts = [text.text for text in reading.phrases] if reading else [""] * len(classification.phrases)
     phrases = [
-        Line(phrase.box, text, phrase.handwritten > 0.5, _cell_around(phrase.box, cells))
+        Line(
+            phrase.box,
+            text,
+            phrase.handwritten > 0.5 and not re.fullmatch(f"[{UNSPACED}]", text),
+            _cell_around(phrase.box, cells),
+        )
         for phrase, text in zip(classification.phrases[:MOST_THINGS], texts, strict=False)
         if not phrase.turn
     ]
-    lines = tuple(_with_terms(line, lexicon) for line in _joined(phrases))
+    joined = _joined(phrases)
+    found = in_page_languages([_terms(line, lexicon) for line in joined])
+    lines = tuple(
+        replace(line, hits=hits, handwritten=False) if hits else line for line, hits in zip(joined, found, strict=True)
+    )
+    ticks = Shelf([*filter(is_tick_box, cells.boxes), *(tick.box for tick in classification.tick_boxes[:MOST_THINGS])])
     rules = [(rule.horizontal, bounds(rule.points)) for rule in ruling.rules[:MOST_THINGS]]
     rows, columns = ruling.writing.shape
-    form = Form((0, 0, columns, rows), lines, cells, Shelf([]), Shelf([box for across, box in rules if not across]))
+    form = Form(
+        (0, 0, columns, rows), lines, cells, Shelf([]), Shelf([box for across, box in rules if not across]), ticks
+    )
     free = [box for across, box in rules if across and _is_underline(box, form)]
     return replace(form, underlines=Shelf([(box[0], box[1] - WRITING_HEIGHT, box[2], box[3] + 2) for box in free]))
 
@@ -142,7 +164,9 @@ def _joined(phrases: list[Line]) -> list[Line]:
         while not line.handwritten:
             taken.add(number)
             _, top, right, bottom = line.box
-            beside = set(shelf.numbers((right, top, right + min(bottom - top, px(3)), bottom))) - taken
+            spaced_out = re.fullmatch(f"[{UNSPACED}]( [{UNSPACED}])*", line.text)  # as short Japanese captions are
+            reach = 4 * (bottom - top) if spaced_out else min(bottom - top, px(3))
+            beside = set(shelf.numbers((right, top, right + reach, bottom))) - taken
             beside = [other for other in sorted(beside) if _continues(line, phrases[other])]
             if not beside:
                 break
@@ -159,12 +183,11 @@ def _continues(line: Line, other: Line) -> bool:
     return alike and not other.handwritten and other.cell == line.cell and same_row(line.box, other.box)
 
 
-def _with_terms(line: Line, lexicon: Lexicon) -> Line:
+def _terms(line: Line, lexicon: Lexicon) -> list[Hit]:
     """Print may be taken for handwriting: a line that is little but terms, spelt right, is print after all."""
-    hits = tuple(lexicon.find(line.text))
-    if line.handwritten and (line.letters < 4 or sum(hit.share for hit in hits if hit.exact) < 0.7):
-        return line
-    return replace(line, hits=hits, handwritten=False)
+    hits = lexicon.find(line.text)
+    long = line.letters >= 4 or not line.text.isascii()
+    return hits if not line.handwritten or (long and sum(hit.share for hit in hits if hit.exact) >= 0.7) else []
 
 
 def _is_underline(rule: Box, form: Form) -> bool:

@@ -5,7 +5,19 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from ...models.geometry import Box, px, union
-from .anchors import CUSTOMER, HEADINGS, LEADER, MOST_ANCHORS, PAYMENT, SUMS, TICK_SIGN, Anchor, foreign
+from .anchors import (
+    CUSTOMER,
+    HEADINGS,
+    LEADER,
+    MOST_ANCHORS,
+    PAYMENT,
+    SUMS,
+    TICK_SIGN,
+    Anchor,
+    find_anchors,
+    foreign,
+    meanings,
+)
 from .boxes import area, clusters, gap_across, gap_down, grown, height, holds, middle, same_row, width
 from .form import ROW_HEIGHT, Form, Line, is_tick_box
 from .signatures import ITEMS_SIGNATURES, Candidate, strength
@@ -28,26 +40,28 @@ def find_headings(form: Form) -> list[Candidate]:
     return rows
 
 
-def find_items(form: Form, headings: Sequence[Candidate], sums: Sequence[Box]) -> list[Candidate]:
-    """Each table, and each run of neighbouring tables; whole, and cut off above each of the sums."""
+def find_tables(form: Form, headings: Sequence[Candidate]) -> list[Candidate]:
+    """Each table or list of goods, and each run of neighbouring ones."""
     headed = [Candidate(box, row.worth) for row in headings if (box := _table_under(form, row.box))]
-    unheaded = [
-        each
-        for each in _price_lists(form) + find_grids(form)
-        if not any(_mostly_in(each.box, own.box) for own in headed)
-    ]
+    others = _price_lists(form) + find_grids(form)
+    unheaded = [each for each in others if not any(_mostly_in(each.box, own.box) for own in headed)]
     candidates = []
     for run in clusters(headed + unheaded, _sections):
         best = max(run, key=lambda each: each.worth)
-        sure = [each.box for each in run if each.worth >= min(best.worth, 0.45)]
+        sure = [each.box for each in run if each.worth >= min(best.worth, 0.4) or _same_sides(each.box, best.box)]
         candidates += [best, Candidate(union(sure), best.worth + 0.1)] if len(sure) > 1 else [best]
+    return candidates
+
+
+def cut_tables(form: Form, tables: Sequence[Candidate], ends: Sequence[Box]) -> list[Candidate]:
+    """Each table whole, and cut off above each block that may end it. The more of it is left, the better."""
     cut = [
-        Candidate((*each.box[:3], box[1]), each.worth)
-        for each in candidates
-        for box in sums
-        if each.box[1] + px(7) < box[1] < each.box[3] and gap_across(box, each.box) < 0
+        Candidate((*table.box[:3], top), table.worth)
+        for table in tables
+        for top in {box[1] for box in ends if gap_across(box, table.box) < -px(5)}
+        if table.box[1] + px(7) < top < table.box[3]
     ]
-    return [Candidate(each.box, each.worth + 0.4 * area(each.box) / area(form.box)) for each in candidates + cut]
+    return [Candidate(each.box, each.worth + 0.6 * area(each.box) / area(form.box)) for each in [*tables, *cut]]
 
 
 def find_grids(form: Form) -> list[Candidate]:
@@ -68,7 +82,7 @@ def find_grids(form: Form) -> list[Candidate]:
         top = _whole_row(form, [Line(box, cell=(box[0], box[1], box[2], box[1] + px(4)))])
         box = union([box, (top[0], box[1], top[2], box[3])])
         lines = form.print_at(grown(box, px(4)))
-        if len(grid) >= 2 and width(box) >= px(60) and sum(line.share(CUSTOMER | PAYMENT) >= 0.5 for line in lines) < 3:
+        if len(grid) >= 2 and width(box) >= px(60) and sum(line.share(CUSTOMER | PAYMENT) >= 0.5 for line in lines) < 2:
             signs = any(line.share(HEADINGS) >= 0.5 for line in lines) + any(line.priced for line in lines)
             grids.append(Candidate(box, 0.15 + 0.15 * signs + 0.03 * min(len(grid), 5)))
     return grids
@@ -110,9 +124,9 @@ def _whole_row(form: Form, lines: list[Line]) -> Box:
 def _table_under(form: Form, heading: Box) -> Box | None:
     left, _, right, start = heading
     beneath = (left + TOUCH, start + TOUCH, right - TOUCH, form.box[3])
-    end = next(
-        (_row_top(line) for line in form.print_at(beneath) if line.box[1] > start and _ends_table(line)), form.box[3]
-    )
+    strangers = [line for line in form.print_at(beneath) if line.box[1] > start and _ends_table(line)]
+    pairs = (first for first, second in pairwise(strangers) if gap_down(first.box, second.box) <= SECTION_GAP)
+    end = next(map(_row_top, pairs), form.box[3])  # one such word alone may be the name of goods
     beneath = (*beneath[:3], end - TOUCH)
     cells = [cell for cell in form.cells.touching(beneath) if cell[1] > heading[1] - TOUCH and cell[3] <= end + TOUCH]
     first_row = [cell for cell in cells if cell[1] <= start + px(9) and not is_tick_box(cell)]
@@ -172,17 +186,24 @@ def _with_goods(form: Form, box: Box) -> Box:
 
 
 def _price_lists(form: Form) -> list[Candidate]:
-    """Printed prices, each on a row with somewhere to mark or write."""
+    """Printed prices, each on a row with somewhere to mark or write, and entries for a quantity or a size."""
     rows = []
     for line in [line for line in form.lines if line.priced][:MOST_ANCHORS]:
         y, frame = round(middle(line.box)[1]), form.frame(line)
         row = (max(frame[0], line.box[0] - px(120)), y - px(0.5), min(frame[2], line.box[2] + px(70)), y + px(0.5))
         slots = [slot for slot in form.slots_at(row) if not holds(slot, line.box) and width(slot) < px(70)]
+        slots += form.ticks.touching(row)
         words = form.print_at(row)
         marked = slots or any(LEADER.search(each.text) or TICK_SIGN.search(each.text) for each in words)
         if marked and not any(each.share(SUMS | PAYMENT) >= 0.25 for each in words):
             box = union([line.box, *slots])
             rows.append(box if line.letters > 5 else union([box, _with_goods(form, line.box)]))
+    asked = find_anchors(form, meanings("quantity variant"))
+    rows += [
+        _with_goods(form, each.box)
+        for each in asked
+        if each.slot and not each.line.cell and not each.line.meanings & SUMS
+    ]
     lists = clusters(
         rows, lambda first, second: gap_down(first, second) <= SECTION_GAP and gap_across(first, second) < 0
     )
@@ -191,6 +212,10 @@ def _price_lists(form: Form) -> list[Candidate]:
 
 def _mostly_in(box: Box, other: Box) -> bool:
     return max(-gap_across(box, other), 0) * max(-gap_down(box, other), 0) >= 0.7 * area(box)
+
+
+def _same_sides(first: Box, second: Box) -> bool:
+    return abs(first[0] - second[0]) <= px(3) and abs(first[2] - second[2]) <= px(3)
 
 
 def _sections(first: Candidate, second: Candidate) -> bool:

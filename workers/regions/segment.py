@@ -10,13 +10,15 @@ from ...models.reading import Reading
 from ...models.region import Region, RegionKind, Words
 from ...models.ruling import Ruling
 from ..words import lexicon
+from .amounts import find_amounts
 from .arrangement import arrange
-from .blocks import find_amounts, find_customers, find_payments
-from .boxes import grown
+from .boxes import gap_across, gap_down, grown
+from .customer import find_customers
 from .form import Form, survey
-from .items import find_headings, find_items
+from .items import cut_tables, find_headings, find_tables
+from .payment import find_payments
 from .sender import find_senders
-from .shapes import shape_candidates
+from .shapes import shape_candidates, sums_of_table
 from .signatures import Candidate
 
 MARGIN = px(0.6)
@@ -46,14 +48,28 @@ def find_regions(
 def word_candidates(form: Form) -> dict[RegionKind, list[Candidate]]:
     headings = find_headings(form)
     sure = [row.box for row in headings if row.worth >= 0.6]
-    amounts = find_amounts(form, sure)
+    customers, payments = find_customers(form, sure), find_payments(form, sure)
+    tables = find_tables(form, headings)
+    amounts = [_nearer_is_better(each, tables) for each in find_amounts(form, sure)]
+    amounts += [
+        Candidate(sums, 0.2) for table in tables if table.worth >= 0.6 and (sums := sums_of_table(form, table.box))
+    ]
+    ends = [each.box for each in amounts] + [each.box for each in customers + payments if each.worth >= 0.7]
     return {
-        "customer_address": find_customers(form, sure),
+        "customer_address": customers,
         "return_address": find_senders(form),
-        "items": find_items(form, headings, [each.box for each in amounts]),
+        "items": cut_tables(form, tables, ends),
         "amounts": amounts,
-        "payment": find_payments(form),
+        "payment": payments,
     }
+
+
+def _nearer_is_better(amounts: Candidate, tables: list[Candidate]) -> Candidate:
+    """The order's sums follow its items closely; an "Amount" further off is more likely what a card is charged."""
+    near = any(
+        gap_down(amounts.box, table.box) <= px(20) and gap_across(amounts.box, table.box) < px(10) for table in tables
+    )
+    return Candidate(amounts.box, amounts.worth + 0.2 * near)
 
 
 def is_order_form(form: Form, chosen: dict[RegionKind, Candidate]) -> bool:

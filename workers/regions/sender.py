@@ -3,7 +3,7 @@
 import re
 
 from ...models.geometry import px, union
-from .anchors import MOST_ANCHORS, Anchor, meanings
+from .anchors import CUSTOMER, MOST_ANCHORS, Anchor, meanings
 from .boxes import clusters, gap_across, gap_down, height, holds, middle, same_row, width
 from .consistency import Arc
 from .form import Form, Line
@@ -30,6 +30,7 @@ COMPOUND_STREET = re.compile(
     r"(?i)[^\W\d_]{3}(?:str\.|weg|platz|gasse|allee|ring|damm|straat|laan|plein|gracht|kade) ?\d"
 )
 NUMBERED_STREET = re.compile(rf"^\d{{1,5}}[A-Za-z]?,? {_TOWN}|{_TOWN}+\.?,? \d{{1,3}} ?[a-z]?(?:$|,| [-–·•|])")
+YEAR = re.compile(r"\b20[0-3]\d\b(?! [A-Z]{2})(?<!NSW \d{4})")
 CONTACT = meanings("phone email")
 
 
@@ -38,7 +39,7 @@ def _follows(street: Anchor, town: Anchor) -> bool:
     first, second = street.line.box, town.line.box
     if same_row(first, second):
         return gap_across(first, second) <= px(15) and first[0] <= second[0]
-    return first[1] < second[1] and gap_down(first, second) <= 5.5 * height(second) and gap_across(first, second) < 0
+    return first[1] < second[1] and gap_down(first, second) <= 4.5 * height(second) and gap_across(first, second) < 0
 
 
 def _pair(worth: float, street: str, town: str) -> Signature:
@@ -46,15 +47,18 @@ def _pair(worth: float, street: str, town: str) -> Signature:
     return Signature(worth, nodes, (Arc(0, 1, _follows),))
 
 
+def _alone(worth: float, meaning: str) -> Signature:
+    return Signature(worth, (lambda anchor: meaning in anchor.meanings,))
+
+
 SIGNATURES = (
     _pair(1.0, "street", "postcode"),
     _pair(0.8, "street", "short postcode"),
     _pair(0.8, "maybe street", "postcode"),
-    Signature(0.5, (lambda anchor: "post box" in anchor.meanings,)),
-    Signature(0.4, (lambda anchor: "postcode" in anchor.meanings and not anchor.line.meanings & CONTACT,)),
-    Signature(
-        0.3, (lambda anchor: "street" in anchor.meanings and anchor.line.letters < 30 and "," in anchor.line.text,)
-    ),
+    _alone(0.5, "post box"),
+    _alone(0.4, "town"),
+    _pair(0.35, "maybe street", "short postcode"),
+    _alone(0.3, "house"),
 )
 
 
@@ -64,36 +68,55 @@ def find_senders(form: Form) -> list[Candidate]:
     for group in clusters(anchors, lambda first, second: _follows(first, second) or _follows(second, first)):
         for signature in SIGNATURES:
             if chosen := signature.select(group):
-                candidates.append(_delimit(form, [anchor.line for anchor in chosen], signature.worth))
+                candidates.append(_delimit(form, chosen, signature.worth))
                 break
     return candidates
 
 
 def _postal(form: Form, line: Line) -> frozenset[str]:
-    if line.handwritten or any(
-        holds(slot, line.box) and width(slot) > 1.3 * width(line.box) and line.box[3] > slot[3] - px(2)
-        for slot in form.underlines.touching(line.box)
-        if width(slot) < px(150)
-    ):
-        return frozenset()  # an entry on an underline is the customer's
-    text, numbered = line.text, any(character.isdigit() for character in line.text)
+    """The parts of an address that a printed line may be."""
+    text = line.text
+    if line.handwritten or line.priced or not text or (line.meanings & {"reference", "account"} and line.letters < 25):
+        return frozenset()
+
+    def numbered(meaning: str, before: int, after: int) -> bool:
+        hits = [hit for hit in line.hits if meaning in hit.meanings and hit.exact]
+        return any(re.search(r"\d", text[max(hit.start - before, 0) : hit.stop + after]) for hit in hits)
+
+    post_box = numbered("post_box", 0, 4) or "freepost" in text.lower()
+    postcode = POSTCODE.search(re.sub(r"(?i)(?:box|bag|bp|cs|postbus|tel|fax)\W{0,3}[\d ]+", "", text))
     found = {
-        "post box": "post_box" in line.meanings and (numbered or "freepost" in text.lower()),
-        "street": (numbered and bool(line.meanings & {"street", "post_box"})) or bool(COMPOUND_STREET.search(text)),
-        "maybe street": bool("street" in line.meanings or NUMBERED_STREET.search(text)) and not line.priced,
-        "postcode": bool(POSTCODE.search(text)) and not line.meanings & {"reference", "account"},
-        "short postcode": bool(SHORT_POSTCODE.search(text)),
+        "post box": post_box,
+        "street": post_box
+        or numbered("street", 24, 22 * (not line.prose or bool(postcode)))
+        or COMPOUND_STREET.search(text),
+        "maybe street": not line.prose and ("street" in line.meanings or NUMBERED_STREET.search(text)),
+        "house": not line.prose and numbered("street", 24, 0) and NUMBERED_STREET.match(text),
+        "postcode": postcode,
+        "town": postcode and not line.meanings & CONTACT and (not line.prose or "," in text),
+        "short postcode": SHORT_POSTCODE.search(text) and not YEAR.search(text),
     }
-    return frozenset(name for name, there in found.items() if there)
+    parts = frozenset(name for name, there in found.items() if there)
+    return frozenset() if parts and _typed_in(form, line) else parts
 
 
-def _delimit(form: Form, lines: list[Line], worth: float) -> Candidate:
+def _typed_in(form: Form, line: Line) -> bool:
+    """Whether a line stands in the slot of a caption such as "Address", and so is the customer's entry."""
+    left, top, _, bottom = line.box
+    captioned = any(each.share(CUSTOMER) >= 0.7 for each in form.print_at((left - px(45), top, left, bottom)))
+    return captioned and any(holds(slot, line.box) for slot in form.slots_at(line.box))
+
+
+def _delimit(form: Form, chosen: list[Anchor], worth: float) -> Candidate:
     """With the lines between, and the seller's name above or the town beneath where they are set as one block."""
+    lines = [anchor.line for anchor in chosen]
     box = union(line.box for line in lines)
     size = max(height(line.box) for line in lines)
     box = union([box, *(line.box for line in form.print_at(box) if holds(box, line.box) and not line.prose)])
     if width(box) < px(85):
-        for near in ((box[0], box[1] - size, box[2], box[1]), (box[0], box[3], box[2], box[3] + size)):
+        town = any(anchor.meanings & {"postcode", "short postcode"} for anchor in chosen)
+        for upwards in (True, False) if town else (True, False, False, False):
+            near = (box[0], box[1] - size, box[2], box[1]) if upwards else (box[0], box[3], box[2], box[3] + size)
             box = union([box, *(line.box for line in form.print_at(near) if _same_block(line, lines[0], size))])
     around = form.print_at((box[0] - px(25), box[1] - px(22), box[2], box[3]))
     asked = any(line.meanings & {"send_to", "payable"} for line in around)
@@ -103,5 +126,5 @@ def _delimit(form: Form, lines: list[Line], worth: float) -> Candidate:
 def _same_block(line: Line, address: Line, size: int) -> bool:
     first, second = line.box, address.box
     aligned = min(abs(first[0] - second[0]), abs(first[2] - second[2]), abs(middle(first)[0] - middle(second)[0]))
-    plain = not line.meanings & CONTACT and line.letters <= 30 and not line.text.endswith(":") and "@" not in line.text
+    plain = not line.meanings & CONTACT and line.letters <= 30 and not re.search(r":$|@|www|\d{3}.\d{4}", line.text)
     return plain and aligned <= px(1.5) and height(first) <= 1.4 * size and line.cell == address.cell

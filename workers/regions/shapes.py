@@ -34,6 +34,13 @@ def shape_candidates(form: Form) -> dict[RegionKind, list[Candidate]]:
     }
 
 
+def sums_of_table(form: Form, table: Box) -> Box | None:
+    """The last rows of a table, if they are shaped like sums and have a short caption, though it is no known term."""
+    sums = _split_table(form, table)[1]
+    lines = form.print_at(grown(sums, -px(1))) if sums else []
+    return sums if lines and not any(line.prose or line.priced for line in lines) else None
+
+
 def _mostly_vacant(form: Form, box: Box) -> bool:
     """Has more than a column of captions and a column of entries."""
     y = round(middle(box)[1])

@@ -97,10 +97,13 @@ AMOUNTS_SIGNATURES = (
     _chain(0.3, _entry("subtotal")),
 )
 PAYMENT_SIGNATURES = (
-    _chain(1.2, _entry("card_number"), _near, _word("card_detail card")),
-    _chain(1.0, _entry("card_detail card_number"), _near, _word(METHODS | {"payment", "card_detail"})),
+    _chain(1.2, _entry("card_number"), _near, _word("card_detail security_code card")),
+    _chain(1.0, _entry("card_detail card_number"), _near, _word(METHODS | {"payment", "card_detail", "security_code"})),
     _chain(0.9, _entry(METHODS), _near, _entry(METHODS)),
     _chain(0.8, _word("payment payable"), _near, _entry(METHODS | {"account"})),
+    _chain(0.7, _word("card_number"), _near, _word("card_detail security_code")),
     _chain(0.6, _entry("account"), _near, _word(METHODS)),
     _chain(0.5, _word("payment"), _before, _word(METHODS), _near, _word(METHODS)),
+    _chain(0.4, _entry(METHODS), _near, _word(METHODS | {"payable"})),
+    _chain(0.3, _entry("card_number")),
 )

@@ -1,0 +1,81 @@
+"""The customer's address: a block of captioned entries for a name, a street and a town."""
+
+from collections.abc import Sequence
+
+from ...models.geometry import Box, px, union
+from .anchors import CUSTOMER, HEADINGS, PAYMENT, SUMS, Anchor, entry, find_anchors, meanings, with_further_lines
+from .boxes import gap_across, gap_down, width
+from .form import Form
+from .groups import NEAR_ROWS, Group, around, group_anchors, hull, intruders, meanings_of, short_of, with_unknown_rows
+from .signatures import CUSTOMER_SIGNATURES, Candidate, strength
+
+NAME, STREET, TOWN = meanings("name"), meanings("address"), meanings("postcode city")
+POSTAL = NAME | STREET | TOWN
+NEXT_ROW = px(14)
+
+
+def find_customers(form: Form, headings: Sequence[Box]) -> list[Candidate]:
+    """`headings` are the heading rows of items, in which "Name" is not the customer's."""
+    anchors = [anchor for anchor in find_anchors(form, CUSTOMER, headings) if _asks_for_details(anchor)]
+    titles = [anchor for anchor in anchors if anchor.meanings == {"customer"} and not anchor.slot]
+    candidates = []
+    for group in group_anchors(form, [each for each in anchors if each not in titles], CUSTOMER, _completes):
+        over = around(hull(group), titles)
+        if worth := strength(group + over, CUSTOMER_SIGNATURES):
+            box = short_of(_delimit(form, group), headings)
+            # Of two blocks that are alike, the first is the customer's and the second is for a gift or a friend.
+            candidates.append(
+                Candidate(box, worth - 0.25 * box[1] / form.box[3] - 0.08 * intruders(form, box, CUSTOMER))
+            )
+    return candidates
+
+
+def _asks_for_details(anchor: Anchor) -> bool:
+    """A caption to be answered: not the seller's own "Tel. 555 0100", nor a word in a sentence."""
+    line = anchor.line
+    if line.share(HEADINGS | SUMS | PAYMENT) > line.share(CUSTOMER):
+        return False
+    leads = line.hits[0].start <= 3 and bool(line.hits[0].meanings & CUSTOMER)
+    if sum(character.isdigit() for character in line.text) >= 4 or "@" in line.text:
+        return anchor.slot and leads and bool(anchor.meanings & POSTAL)
+    return (leads or line.share(CUSTOMER) >= 0.3) if anchor.slot else line.is_caption(CUSTOMER)
+
+
+def _completes(first: Group, second: Group) -> bool:
+    """Neither is an address by itself, and each has a part of one that the other lacks."""
+    one, other = ({part for part in (NAME, STREET, TOWN) if part & meanings_of(group)} for group in (first, second))
+    filled = all(any(anchor.slot for anchor in group) for group in (first, second))
+    return filled and bool(one - other) and bool(other - one)
+
+
+def _delimit(form: Form, group: Group) -> Box:
+    """The name and the address, with the telephone and the like where they stand close to it."""
+    entries = [anchor for anchor in group if anchor.slot]
+    postal = [anchor for anchor in group if anchor.meanings & POSTAL]
+    if (
+        sum(anchor.slot for anchor in postal) >= 2
+    ):  # then a caption with no slot is of the block only if aligned with it
+        postal = [each for each in postal if each.slot or gap_across(each.box, hull(entries)) < 0]
+    box = union(with_further_lines(form, anchor.box) for anchor in postal)
+    close = [each.box for each in group if each.slot and gap_down(each.box, box) <= NEAR_ROWS]
+    box = union([box, *(each for each in close if gap_across(each, box) < 0 or gap_down(each, box) < 0)])
+    for part, upwards in ((NAME, True), (STREET, False), (TOWN, False)):
+        if not part & meanings_of(group):
+            box = _with_next_row(form, box, upwards)
+    return with_unknown_rows(form, box, CUSTOMER)
+
+
+def _with_next_row(form: Form, box: Box, upwards: bool) -> Box:
+    """A part that no term names was probably misread, or has an unusual caption: the next entry in line is taken."""
+    left, top, right, bottom = box
+    strip = (
+        (left - px(3), top - NEXT_ROW, left + px(8), top)
+        if upwards
+        else (left - px(3), bottom, left + px(8), bottom + NEXT_ROW)
+    )
+    lines = [line for line in form.lines_at(strip) if line.box[0] >= strip[0] and gap_down(line.box, box) >= 0]
+    line = min(lines, key=lambda line: gap_down(line.box, box), default=None)
+    if not line or line.prose or line.meanings & (HEADINGS | SUMS | PAYMENT):
+        return box
+    found, slot = entry(form, line, CUSTOMER)
+    return union([box, found]) if slot and 0.4 * width(box) <= width(found) and found[2] <= right + px(12) else box

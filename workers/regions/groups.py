@@ -1,0 +1,77 @@
+"""The paper's sets of groups: anchors that are close and aligned, with no other region between them."""
+
+from collections.abc import Callable, Sequence
+
+from ...models.geometry import Box, px, union
+from .anchors import Anchor, entry, foreign
+from .boxes import clusters, gap_across, gap_down, holds, same_row, width
+from .form import Form
+
+NEAR_ROWS = px(10)  # entries this close belong together
+FAR_ROWS = px(36)  # and these too, if one set lacks what the other has
+NEAR_COLUMNS = px(30)
+
+Group = list[Anchor]
+
+
+def hull(anchors: Sequence[Anchor]) -> Box:
+    return union(anchor.box for anchor in anchors)
+
+
+def meanings_of(anchors: Sequence[Anchor]) -> frozenset[str]:
+    return frozenset(meaning for anchor in anchors for meaning in anchor.meanings)
+
+
+def group_anchors(
+    form: Form, anchors: Sequence[Anchor], family: frozenset[str], completes: Callable[[Group, Group], bool]
+) -> list[Group]:
+    """The close sets, and also the wider sets that they make where one `completes` another."""
+
+    def near(first: Anchor, second: Anchor) -> bool:
+        if same_row(first.line.box, second.line.box):
+            return gap_across(first.box, second.box) <= NEAR_COLUMNS and not form.parted(first.box, second.box)
+        return _clear_way(form, first.box, second.box, family, NEAR_ROWS)
+
+    def far(first: Group, second: Group) -> bool:
+        return completes(first, second) and _clear_way(form, hull(first), hull(second), family, FAR_ROWS)
+
+    close = clusters(anchors, near)
+    return close + [[anchor for group in wide for anchor in group] for wide in clusters(close, far) if len(wide) > 1]
+
+
+def around(box: Box, anchors: Sequence[Anchor]) -> Group:
+    """The anchors in a box or close over or under it, such as its heading."""
+    return [
+        each for each in anchors if gap_down(box, each.line.box) <= NEAR_ROWS and gap_across(box, each.line.box) < 0
+    ]
+
+
+def intruders(form: Form, box: Box, family: frozenset[str]) -> int:
+    """How many captions of other regions a box takes in."""
+    return sum(foreign(line, family) for line in form.print_at(box) if holds(box, line.box))
+
+
+def short_of(box: Box, headings: Sequence[Box]) -> Box:
+    """A block over the items ends where their heading row begins."""
+    tops = [
+        row[1]
+        for row in headings
+        if box[1] < row[1] < box[3] and -gap_across(box, row) > 0.5 * min(width(row), width(box))
+    ]
+    return (*box[:3], min(tops)) if tops and box[3] - min(tops) < px(15) else box
+
+
+def with_unknown_rows(form: Form, box: Box, family: frozenset[str]) -> Box:
+    """With the slots of those captions inside a box that are no known term."""
+    unknown = [line for line in form.print_at(box) if holds(box, line.box) and not line.meanings and not line.prose]
+    return union([box, *(found for line in unknown[:20] for found, slot in [entry(form, line, family)] if slot)])
+
+
+def _clear_way(form: Form, first: Box, second: Box, family: frozenset[str], most: int) -> bool:
+    across, down = gap_across(first, second), gap_down(first, second)
+    if across > (0 if down > 0 else px(3)) or down > most:
+        return False
+    upper, lower = sorted((first, second), key=lambda box: box[1])
+    gap = (max(upper[0], lower[0]), upper[3], min(upper[2], lower[2]), lower[1])
+    between = [line for line in form.print_at(gap) if holds(gap, line.box)] if down > 0 else []
+    return not any(foreign(line, family) and "line_total" not in line.meanings for line in between)

@@ -1,0 +1,65 @@
+"""The payment: ways of paying to tick, and the entries for a card or an account."""
+
+from collections.abc import Sequence
+
+from ...models.geometry import Box, px, union
+from .anchors import CUSTOMER, METHODS, PAYMENT, Anchor, find_anchors
+from .boxes import gap_across, gap_down
+from .form import Form
+from .groups import Group, around, group_anchors, hull, intruders, meanings_of, short_of, with_unknown_rows
+from .signatures import PAYMENT_SIGNATURES, Candidate, strength
+
+MENTION_GAP = px(7)
+
+
+def find_payments(form: Form, headings: Sequence[Box]) -> list[Candidate]:
+    """Words about paying stand all over a form. Those with a slot or a box make the region; the rest vouch for it."""
+    anchors = [anchor for anchor in find_anchors(form, PAYMENT, headings) if _speaks_of_paying(anchor)]
+    entries = [anchor for anchor in anchors if _is_entry(anchor)]
+    mentions = [anchor for anchor in anchors if anchor not in entries]
+    bare = [anchor for anchor in mentions if anchor.line.share(PAYMENT) >= 0.5]  # ways to ring or to strike out
+    candidates = []
+    for group in group_anchors(form, entries, PAYMENT, _completes) + group_anchors(
+        form, bare, PAYMENT, lambda *_: False
+    ):
+        near = [anchor for anchor in around(hull(group), mentions) if anchor not in group]
+        if worth := strength(group + near, PAYMENT_SIGNATURES):
+            box = short_of(with_unknown_rows(form, _with_mentions(hull(group), mentions), PAYMENT), headings)
+            candidates.append(Candidate(box, worth + 0.01 * min(len(group), 10) - 0.05 * intruders(form, box, PAYMENT)))
+    return candidates
+
+
+def _speaks_of_paying(anchor: Anchor) -> bool:
+    line = anchor.line
+    if anchor.meanings == {"account"}:
+        return anchor.slot
+    return anchor.slot or anchor.tick or line.share(PAYMENT) >= 0.15 or not line.prose
+
+
+def _is_entry(anchor: Anchor) -> bool:
+    line = anchor.line
+    if line.share(CUSTOMER) > line.share(PAYMENT):
+        return False
+    if anchor.meanings & {"card_number", "card_detail", "security_code"} and line.share(PAYMENT) >= 0.5:
+        return True  # its slot may be a row of dashes that was not found
+    return anchor.tick or (anchor.slot and anchor.meanings != {"payment"}) or (anchor.slot and not line.prose)
+
+
+def _completes(first: Group, second: Group) -> bool:
+    """An account number alone is as likely the customer's with the seller."""
+    return all(meanings_of(group) - {"account", "payment", "payable"} for group in (first, second))
+
+
+def _with_mentions(box: Box, mentions: Sequence[Anchor]) -> Box:
+    """With the heading and the ways of paying that adjoin a box: their check boxes may be print that was not found."""
+    for _ in range(3):
+        for anchor in mentions:
+            line, down = anchor.line.box, gap_down(box, anchor.line.box)
+            listed = bool(anchor.meanings & METHODS) and (not anchor.line.prose or anchor.line.share(PAYMENT) >= 0.35)
+            within = line[0] >= box[0] - px(6) and line[2] <= box[2] + px(6)
+            beside = down < 0 and gap_across(box, line) <= px(14) and anchor.line.share(METHODS) >= 0.7
+            if beside or (
+                down <= MENTION_GAP and gap_across(box, line) < 0 and (listed or (within and line[1] < box[1]))
+            ):
+                box = union([box, line])
+    return box
