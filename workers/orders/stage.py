@@ -33,11 +33,12 @@ def read_order(
     """The page's order, passed or flagged; None if it is no order form. Coordinates are pixels of the upright page."""
     # The web server corrects and masks orders, and should not load the imaging libraries for that.
     from ..read import read_choices
+    from ..read.alphabets import LATIN
     from .compose import Form, compose_order
     from .snippets import find_snippets
 
     def reread(pieces: Sequence[int], alphabet: str | None) -> Sequence[Text]:
-        return read_choices(page, grouping.ink.select(pieces), alphabet, READINGS)
+        return read_choices(page, grouping.ink.select(pieces), alphabet or LATIN, READINGS)
 
     if not regions:
         return None
