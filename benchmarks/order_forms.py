@@ -40,6 +40,8 @@ transfer    Bank transfer | Virement | Überweisung | Transferencia | Bonifico |
 card_number Card number | N° de carte | Kartennummer | Nº de tarjeta | Numero carta | Kaartnummer
 """
 GOODS = ("Teapot", "Apron", "Candle", "Basket", "Scarf", "Jigsaw", "Lantern", "Notebook", "Blanket", "Vase", "Mug")
+# The forms of one seller's references: # is a digit, A a letter.
+REFERENCES = ("###", "####", "####", "#####", "##-###", "A###", "AA###", "A-###", "###A", "#### A###", "A### AA###")
 WIDTHS = {"reference": 28, "variant": 15, "quantity": 19, "unit_price": 26, "line_total": 28}  # mm
 LEFT, RIGHT, CENTS_WIDTH = 12, 198, 11
 CENT = Decimal("0.01")
@@ -93,14 +95,15 @@ class _Drawing:
 
     def catalogue(self) -> PriceList:
         """Some sellers number their products in a row, so that a misread reference is often another product."""
-        patterns = ("####", "#####", "###") if self.chance(0.6) else ("A###", "AA###", "A-###")
-        pattern, dense = self.any(patterns), self.chance(0.4)
-        digits, letters = pattern.count("#"), ["".join(self.rng.choice(list("ABCEHKMPRSTW"), 2)) for _ in range(3)]
-        numbers = self.rng.integers(10 ** (digits - 1), 10**digits - 200) + np.arange(200)
-        numbers = numbers if dense else self.rng.choice(10**digits, 200, replace=False)
+        patterns = self.any(REFERENCES).split()
+        dense, first = self.chance(0.4), int(self.rng.integers(100, 800))
+        letters = ["".join(self.rng.choice(list("ABCDEFGHJKLMNPRSTUVWXZ"), 2)) for _ in range(3)]
         products = []
-        for number in numbers:
-            reference = self.any(letters)[: pattern.count("A")] + "-" * ("-" in pattern) + f"{number:0{digits}}"
+        for number in first + np.arange(200) if dense else self.rng.choice(1000, 200, replace=False):
+            pattern = self.any(patterns)
+            spare = f"{first if dense else self.rng.integers(100, 1000)}"[: pattern.count("#") - 3]
+            signs = {"#": iter(f"{spare}{number:03}"), "A": iter(self.any(letters))}
+            reference = "".join(next(signs[sign]) if sign in signs else sign for sign in pattern)
             cents = self.any((0, 0, 50, 50, 90, 95, 99, 25, 75, int(self.rng.integers(100))))
             price = int(self.rng.lognormal(2.4, 0.9)) + 1 + cents * CENT
             products.append(Product(reference=reference, price=price, description=self.any(GOODS)))
@@ -157,7 +160,7 @@ class _Drawing:
         layout, sheet = self.order.layout, self.sheet
         parts = ["reference", "description", *["variant"] * self.chance(0.25), "unit_price", "line_total"]
         parts.insert(self.any((0, -2, -2, -1)) if layout != "products" else -1, "quantity")
-        length = len(self.order.prices.products[0].reference)
+        length = max(len(product.reference) for product in self.order.prices.products)
         spans = {part: [WIDTHS.get(part, 0)] for part in parts}
         if layout == "cents":
             spans |= {part: [WIDTHS[part] - CENTS_WIDTH + 1, CENTS_WIDTH] for part in ("unit_price", "line_total")}
@@ -202,7 +205,7 @@ class _Drawing:
         self.figure(f"{key}.unit_price", product.price)
         if self.order.layout != "products":
             texts = product.reference if self.order.layout == "combs" else [product.reference]
-            for text, slot in zip(texts, slots["reference"], strict=True):
+            for text, slot in zip(texts, slots["reference"], strict=False):
                 self.write(text, slot, "centre")
             self.write(self.any((str.upper, str))(product.description), slots["description"][0])
             self.write_money(product.price, slots["unit_price"])

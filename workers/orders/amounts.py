@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from ...models.geometry import Box, px
 from .money import find_prices, parse_money, parse_rate
-from .snippets import Entry, Snippet, holds, level_of
+from .snippets import Entry, Snippet, holds, joined, level_of
 
 AMOUNTS = ("subtotal", "total", "postage", "discount", "tax", "donation")
 LONGEST_LABEL = 90  # characters
@@ -47,13 +47,15 @@ def find_amounts(snippets: Sequence[Snippet], top: float, region: Box | None) ->
             beside[label].append(figure)
     found: dict[str, list[tuple[Snippet, Entry]]] = defaultdict(list)
     for label in sorted(beside, key=lambda label: (label.y, label.x)):
-        found[labels[label]].append((label, _entry(beside[label])))
+        entry = _entry(beside[label])
+        if any(one.handwritten or re.search(r"\d", one.text) or is_free(one) for one in entry):
+            found[labels[label]].append((label, entry))
 
     amounts = Amounts()
     if len(found["total"]) > 1 and not found["subtotal"] and _between(found):
         found["subtotal"].append(found["total"].pop(0))
     for part, candidates in found.items():
-        written = [pair for pair in candidates if pair[1][0].handwritten]
+        written = [pair for pair in candidates if joined(pair[1]).handwritten]
         candidates = sorted(
             written or candidates, key=lambda pair: not holds(region, pair[1][0].x, pair[1][0].y, px(3))
         )
@@ -62,14 +64,14 @@ def find_amounts(snippets: Sequence[Snippet], top: float, region: Box | None) ->
         elif candidates and part != "donation":
             label, amounts.entries[part] = candidates.pop(0)
             amounts.tax_included |= part == "tax" and any("included" in hit.meanings for hit in label.hits)
-        amounts.surplus += [entry for _, entry in candidates if entry[0].handwritten]
+        amounts.surplus += [entry for _, entry in candidates if joined(entry).handwritten]
     if "postage" not in amounts.entries:
         amounts.offered += tuple(one for one, part in labels.items() if part == "postage" and find_prices(one.text))
     return amounts
 
 
 def _is_figure(snippet: Snippet) -> bool:
-    if snippet.handwritten:
+    if snippet.handwritten or (snippet.row and len(snippet.text) <= 2):
         return len(snippet.text) <= 12
     return (
         parse_money(snippet.text.lstrip("-+ ")) is not None or parse_rate(snippet.text) is not None or is_free(snippet)
@@ -111,7 +113,9 @@ def _side_by_side(label: Snippet, figure: Snippet) -> bool:
 
 def _entry(figures: list[Snippet]) -> Entry:
     """The last figure of a row, with its neighbour where that holds the units or the cents."""
-    figures = sorted([one for one in figures if one.handwritten] or figures, key=lambda one: one.x)
+    written = {one.row for one in figures if one.handwritten}
+    figures = [one for one in figures if one.handwritten or not written or (one.row and one.row in written)]
+    figures.sort(key=lambda one: one.x)
     entry = [figures.pop()]
     while figures and _adjoin(figures[-1], entry[0]):
         entry.insert(0, figures.pop())

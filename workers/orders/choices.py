@@ -4,9 +4,8 @@ import re
 import string
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from itertools import groupby, islice, product
+from itertools import groupby, product
 
-from ...models.order import PriceList
 from ...models.reading import Text
 from .amounts import is_free
 from .cards import is_card_number
@@ -20,17 +19,14 @@ Readings = list[tuple[str, float]]
 ALPHABETS = {
     "quantity": string.digits + ".,x",
     "money": string.digits + " .,-€£$",
-    "reference": string.digits + string.ascii_uppercase + " -./",
 }
 MOST_CHOICES = 6
-SURE_PRINT = 0.9  # print that was read with this confidence is not read again
+SURE = 0.9  # what was read with this confidence is read again only if the checks leave it in doubt
 LOST_POINT = 0.05  # the chance that "1250" is 12.50 whose point went with a rule or a speck
 UNUSUAL = 0.1  # how much less likely a form such as "12.5", "012" or a quantity of "1.5" is than its ink suggests
-LOOKALIKES = ("0OD", "1IL", "2Z", "5S", "6G", "8B", "UV")
-LOOKALIKE = 0.2  # the chance that one of them was written for another
 
 
-def figure_choices(part: str, entry: Entry, reread: Reread) -> Choices:
+def figure_choices(part: str, entry: Entry, reread: Reread, thorough: bool) -> Choices:
     """Readings that come to the same figure count together. If none is a figure, the bare text, at no confidence."""
     whole = joined(entry)
     if part != "quantity" and (is_free(whole) or _is_dash(whole)):
@@ -38,10 +34,12 @@ def figure_choices(part: str, entry: Entry, reread: Reread) -> Choices:
     printed = not whole.handwritten and not whole.cut
     if printed and part != "quantity" and len(prices := find_prices(whole.text)) == 1 and whole.is_wording:
         return {str(prices[0]): whole.confidence}
-    if printed and len(entry) == 1 and whole.confidence >= SURE_PRINT and (text := figure_text(part, whole.text)):
-        return {text: whole.confidence}
+    if len(entry) == 1 and not (thorough or whole.cut or whole.cents) and whole.confidence >= SURE:
+        figures = gathered(_figures(part, whole.text, whole.confidence))
+        if figures:
+            return figures
     alphabet = ALPHABETS.get(part, ALPHABETS["money"]) + "%" * (part in ("discount", "tax"))
-    boxes = _boxes(entry)
+    boxes = boxes_of(entry)
     if part != "quantity" and len(boxes) == 2:
         units, cents = (
             _read(box, string.digits + signs, reread) for box, signs in zip(boxes, (" .,€£$", "-"), strict=True)
@@ -50,27 +48,15 @@ def figure_choices(part: str, entry: Entry, reread: Reread) -> Choices:
     elif len(boxes) == 1 and whole.cents:
         readings = [(f"0.{text}" if len(text) == 2 else text, p) for text, p in _read(whole, alphabet, reread)]
     else:
-        readings = _strung([_read(box, alphabet, reread) for box in boxes])
-    figures = _gathered(pair for text, probability in readings for pair in _figures(part, text, probability))
+        readings = read_entry(entry, alphabet, reread)
+    figures = gathered(pair for text, probability in readings for pair in _figures(part, text, probability))
     return figures or {whole.text or "?": 0.0}
-
-
-def reference_choices(entry: Entry, reread: Reread, prices: PriceList | None) -> Choices:
-    whole = joined(entry)
-    if not whole.handwritten and not whole.cut and whole.confidence >= SURE_PRINT:
-        readings = [(whole.text if len(_boxes(entry)) < 3 else whole.text.replace(" ", ""), whole.confidence)]
-    else:
-        readings = _strung([_read(box, ALPHABETS["reference"], reread) for box in _boxes(entry)])
-        readings = [(text.replace(" ", "").strip(".-/"), probability) for text, probability in readings]
-    if prices:
-        readings = [pair for text, probability in readings for pair in _listed(text, probability, prices)]
-    return _gathered(pair for pair in readings if pair[0]) or {whole.text or "?": 0.0}
 
 
 def read_card(entry: Entry, reread: Reread) -> tuple[str, float, str]:
     """The likeliest number given the Luhn check, its confidence, and the likeliest without the check."""
-    readings = _strung([_read(box, string.digits + " -", reread) for box in _boxes(entry)], 40)
-    numbers = _gathered(((re.sub(r"\D", "", text), probability) for text, probability in readings), 40)
+    readings = read_entry(entry, string.digits + " -", reread, 40)
+    numbers = gathered(((re.sub(r"\D", "", text), probability) for text, probability in readings), 40)
     if not numbers:
         return "", 0.0, ""
     weights = {text: probability * (1 if is_card_number(text) else SLIP) for text, probability in numbers.items()}
@@ -85,7 +71,7 @@ def _is_dash(snippet: Snippet) -> bool:
     return re.fullmatch(r"[-–—/]+", snippet.text) is not None
 
 
-def _boxes(entry: Entry) -> list[Snippet]:
+def boxes_of(entry: Entry) -> list[Snippet]:
     """What each box of a comb holds, or the units and the cents; one part where the entry lies in one cell."""
     return [joined(list(group)) for _, group in groupby(entry, lambda snippet: snippet.cell)]
 
@@ -94,12 +80,21 @@ def _read(snippet: Snippet, alphabet: str, reread: Reread) -> Readings:
     return [(read.text.strip(), read.confidence) for read in reread(snippet.pieces, alphabet)]
 
 
-def _strung(parts: Sequence[Readings], count: int = 20) -> Readings:
+def read_entry(entry: Entry, alphabet: str, reread: Reread, count: int = 20) -> Readings:
+    """The best readings of an entry. In a comb, each box is read alone, and as one character."""
+    parts = [_read(box, alphabet, reread) for box in boxes_of(entry)]
+    if sum(bool(part) and len(part[0][0]) == 1 for part in parts) >= max(3, len(parts) - 1):
+        parts = [_single(part) for part in parts]
     strung = [("", 1.0)]
     for part in parts:
         longer = ((start + text, p * q) for (start, p), (text, q) in product(strung, part))
         strung = sorted(longer, key=lambda pair: -pair[1])[:count]
     return strung
+
+
+def _single(readings: Readings) -> Readings:
+    longer = sum(probability for text, probability in readings if len(text) != 1)
+    return [(text, p / (1 - longer)) for text, p in readings if len(text) == 1] if longer < 0.9 else readings
 
 
 def _figures(part: str, text: str, probability: float) -> Readings:
@@ -119,17 +114,7 @@ def _figures(part: str, text: str, probability: float) -> Readings:
     return [(figure, probability)]
 
 
-def _listed(text: str, probability: float, prices: PriceList) -> Readings:
-    """A reference as the price list spells it, or else with the listed ones that look like it."""
-    if listed := prices.find(text):
-        return [(listed.reference, probability)]
-    alike = [next((group for group in LOOKALIKES if character in group), character) for character in text.upper()]
-    found = [listed for spelling in islice(product(*alike), 256) if (listed := prices.find("".join(spelling)))]
-    share = LOOKALIKE if found else 0
-    return [(text, probability * (1 - share)), *((one.reference, probability * share / len(found)) for one in found)]
-
-
-def _gathered(readings: Iterable[tuple[str, float]], count: int = MOST_CHOICES) -> dict[str, float]:
+def gathered(readings: Iterable[tuple[str, float]], count: int = MOST_CHOICES) -> dict[str, float]:
     totals: dict[str, float] = defaultdict(float)
     for text, probability in readings:
         totals[text] += probability

@@ -38,9 +38,9 @@ class Header:
         """By its cell or its underline, unless that runs under several headings."""
         x = snippet.x
         for slot in (snippet.home, snippet.underline):
-            if slot and sum(slot[0] < column.heading.x < slot[2] for column in self.columns) <= 1:
-                x = next((one.heading.x for one in self.columns if slot[0] < one.heading.x < slot[2]), None)
-                x = (slot[0] + slot[2]) / 2 if x is None else x
+            over = [one.heading for one in self.columns if slot and _overlap(slot, one.heading.box) > px(1)]
+            if slot and len(over) <= 1 and (slot is snippet.home or _overlap(slot, snippet.box) > _most(snippet.box)):
+                x = over[0].x if over else (slot[0] + slot[2]) / 2
                 break
         return next((column for column in self.columns if column.left <= x < column.right), None)
 
@@ -61,6 +61,14 @@ def find_headers(snippets: Sequence[Snippet], layout: Layout, items: Box | None)
     least = max((score for score, _ in bands), default=0) - 1
     lists = [one for score, band in bands if score >= least for one in _side_by_side(band, parts)]
     return sorted((_header(band, parts) for band in lists), key=lambda header: (header.top, header.columns[0].left))
+
+
+def _overlap(first: Box, second: Box) -> int:
+    return min(first[2], second[2]) - max(first[0], second[0])
+
+
+def _most(box: Box) -> float:
+    return 0.6 * (box[2] - box[0])
 
 
 def _captions(snippets: Sequence[Snippet]) -> Iterator[Snippet]:

@@ -12,14 +12,15 @@ from ...models.rule import Rule
 from .amounts import Amounts, find_amounts
 from .cards import is_card_number
 from .checks import check_order
-from .choices import Reread, figure_choices, read_card, reference_choices
+from .choices import Reread, read_card
 from .columns import FIGURES, find_headers
 from .customer import find_customer
+from .figures import read_figures
 from .items import Line, find_items
 from .listed import with_listed_prices
 from .money import find_prices
 from .payment import find_card, find_payment
-from .reconcile import Choices, Verdict, reconcile
+from .reconcile import Verdict
 from .snippets import Entry, Snippet, holds, joined
 
 MOST_LINES = 200
@@ -94,45 +95,11 @@ def _with_printed_price(line: Line) -> Line:
 
 
 def _figures(form: Form, lines: Sequence[Line], amounts: Amounts, prices: PriceList | None) -> dict[str, Value]:
-    """The references, quantities and amounts."""
     entries = {key: line[part] for part in ("reference", *FIGURES) for key, line in _keyed(lines, part) if part in line}
-    cents = [one.home for entry in entries.values() for one in entry if one.cents and one.home]
-    for part, entry in amounts.entries.items():
-        entries[part] = tuple(
-            replace(one, cents=any(home[0] < one.x < home[2] for home in cents) and _narrow(one)) for one in entry
-        )
-    choices: dict[str, Choices] = {}
-    for key, entry in entries.items():
-        part = key.rpartition(".")[2]
-        named = part == "reference"
-        choices[key] = (
-            reference_choices(entry, form.reread, prices) if named else figure_choices(part, entry, form.reread)
-        )
-    offered = {str(price): (label,) for label in amounts.offered for price in find_prices(label.text)}
-    if offered and "total" in entries:
-        choices["postage"] = {"": 0.5, **dict.fromkeys(list(offered)[:12], 0.5 / len(offered))}
-
-    best = reconcile(choices, len(lines), prices, amounts.tax_included)
-    written = [entry[0].handwritten for key, entry in entries.items() if key.endswith("unit_price")]
-    if any(written) and not any(key.endswith("line_total") for key in entries):
-        # Under a lone heading "Price" some customers write the line's total.
-        as_totals = {key.replace("unit_price", "line_total"): readings for key, readings in choices.items()}
-        other = reconcile(as_totals, len(lines), prices, amounts.tax_included)
-        if other.evidence > 20 * best.evidence:
-            best, choices = other, as_totals
-            entries = {key.replace("unit_price", "line_total"): entry for key, entry in entries.items()}
-
-    values = {}
-    for key, verdict in best.verdicts.items():
-        if verdict.text:
-            first = next(iter(choices[key]))
-            value = _value(form, key, entries.get(key) or offered[verdict.text], verdict)
-            values[key] = value if first in (verdict.text, "") else value.model_copy(update={"first_reading": first})
-    return values
-
-
-def _narrow(snippet: Snippet) -> bool:
-    return snippet.home is not None and snippet.home[2] - snippet.home[0] < px(16)
+    return {
+        key: _value(form, key, figure.entry, figure.verdict).model_copy(update={"first_reading": figure.first_reading})
+        for key, figure in read_figures(entries, amounts, len(lines), form.reread, prices).items()
+    }
 
 
 def _described(line: Line) -> bool:

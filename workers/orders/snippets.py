@@ -61,8 +61,8 @@ class Snippet:
     @property
     def is_sign(self) -> bool:
         """Whether it is a currency, a leader or an operator that the form prints beside its blanks."""
-        if self.handwritten and self.box[3] - self.box[1] > px(2):
-            return False
+        if self.box[3] - self.box[1] > px(2) and (self.handwritten or self.text in tuple("|/\\!")):
+            return False  # a lone stroke may be a 1
         return is_currency(self.text) or re.fullmatch(r"[\W_xX个個]*", self.text) is not None
 
 

@@ -1,0 +1,77 @@
+"""Reads an order's references, quantities and amounts against each other."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+from ...models.geometry import px
+from ...models.order import PriceList
+from .amounts import Amounts
+from .choices import Reread, figure_choices
+from .money import find_prices
+from .reconcile import Choices, Reconciled, Verdict, reconcile
+from .references import reference_choices
+from .snippets import Entry
+
+SETTLED = 0.995  # a figure that the checks leave less certain than this is read again
+MOST_OFFERS = 12  # printed rates of postage
+CLEARLY_BETTER = 20  # times the evidence
+
+
+@dataclass(frozen=True)
+class Figure:
+    entry: Entry
+    verdict: Verdict
+    first_reading: str | None  # where another was taken
+
+
+def read_figures(
+    entries: Mapping[str, Entry], amounts: Amounts, lines: int, reread: Reread, prices: PriceList | None
+) -> dict[str, Figure]:
+    """By key. `entries` are those of the item lines."""
+    entries = {**entries, **{part: _under_cents(entry, entries) for part, entry in amounts.entries.items()}}
+    references = {key: entry for key, entry in entries.items() if key.endswith("reference")}
+    figures = {key: entry for key, entry in entries.items() if key not in references}
+    choices = reference_choices(references, reread, prices)
+    choices |= {key: figure_choices(_part(key), entry, reread, thorough=False) for key, entry in figures.items()}
+    offered = {str(price): (label,) for label in amounts.offered for price in find_prices(label.text)}
+    if offered and "total" in entries:
+        choices["postage"] = {"": 0.5, **dict.fromkeys(list(offered)[:MOST_OFFERS], 0.5 / len(offered))}
+
+    def weigh(choices: Mapping[str, Choices]) -> Reconciled:
+        return reconcile(choices, lines, prices, amounts.tax_included)
+
+    best = weigh(choices)
+    if unsettled := [key for key in figures if best.verdicts[key].confidence < SETTLED]:
+        choices |= {key: figure_choices(_part(key), figures[key], reread, thorough=True) for key in unsettled}
+        best = weigh(choices)
+    if _lone_price_column(entries):
+        as_totals = {key.replace("unit_price", "line_total"): readings for key, readings in choices.items()}
+        if (other := weigh(as_totals)).evidence > CLEARLY_BETTER * best.evidence:
+            best, choices = other, as_totals
+            entries = {key.replace("unit_price", "line_total"): entry for key, entry in entries.items()}
+
+    firsts = {key: next(iter(readings)) for key, readings in choices.items()}
+    return {
+        key: Figure(entries.get(key) or offered[one.text], one, None if firsts[key] in (one.text, "") else firsts[key])
+        for key, one in best.verdicts.items()
+        if one.text
+    }
+
+
+def _part(key: str) -> str:
+    return key.rpartition(".")[2]
+
+
+def _under_cents(entry: Entry, entries: Mapping[str, Entry]) -> Entry:
+    """An amount's box is one for cents if it stands under the lines' column of cents."""
+    columns = [one.home for line in entries.values() for one in line if one.cents and one.home]
+    return tuple(
+        replace(one, cents=any(abs(one.home[0] - column[0]) < px(2) for column in columns)) if one.home else one
+        for one in entry
+    )
+
+
+def _lone_price_column(entries: Mapping[str, Entry]) -> bool:
+    """Under a lone heading "Price" some customers write the price of one, and some that of all."""
+    written = any(entry[0].handwritten for key, entry in entries.items() if _part(key) == "unit_price")
+    return written and "line_total" not in map(_part, entries)
