@@ -13,7 +13,7 @@ from torch.nn import functional
 from formmill.workers.classes.components import MEASURES
 from formmill.workers.classes.glyphs import GLYPH_SIDE
 from formmill.workers.classes.stage import survey_ink
-from formmill.workers.classes.vote import Kind
+from formmill.workers.classes.vote import SHORT_LINE, Kind
 from formmill.workers.classes.whole_cell import FEATURES, Whole, cell_boxes, cell_features
 
 from .cells import made_up_cells
@@ -33,19 +33,19 @@ def train_turns(data: Data) -> None:
         glyphs = torch.cat([part.rot90(turn, (1, 2)) for turn, part in enumerate(quarters)])
         return functional.cross_entropy(model(glyphs), torch.arange(4).repeat_interleave(len(rows) // 4))
 
-    fit(model, loss_of, torch.arange(len(data["pieces"])), passes=6)
+    fit(model, loss_of, torch.arange(len(data["pieces"])), passes=12)
     export(model, "glyph-turns", glyphs=GLYPH)
 
 
 def train_kinds(data: Data) -> None:
-    _train_on_components(quick_network(), "glyph-kinds", data, torch.arange(len(data["kinds"])), passes=8)
+    _train_on_components(quick_network(), "glyph-kinds", data, torch.arange(len(data["kinds"])), passes=10)
 
 
 def train_close(data: Data) -> None:
     """All the handwriting, and the print of short lines: what it will be asked about."""
-    short = data["measures"][:, 15] <= np.log(13) / 2
+    short = data["line_lengths"] <= SHORT_LINE
     chosen = (data["handwritten"] == 1) | short | (torch.rand(len(short)) < 0.15)
-    _train_on_components(close_network(), "glyph-kinds-close", data, chosen.nonzero()[:, 0], passes=6)
+    _train_on_components(close_network(), "glyph-kinds-close", data, chosen.nonzero()[:, 0], passes=5)
 
 
 def train_cells(data: Data) -> None:
@@ -61,7 +61,7 @@ def train_cells(data: Data) -> None:
         model,
         lambda rows: functional.cross_entropy(model(inputs[rows]), truth[rows], label_smoothing=0.003),
         torch.arange(len(truth)),
-        passes=80,
+        passes=100,
     )
     export(model, "cell-kinds", features=(FEATURES,))
 
@@ -87,7 +87,7 @@ def _train_on_components(model: nn.Module, name: str, data: Data, examples: Tens
 def main() -> None:
     recipes = {"turns": train_turns, "kinds": train_kinds, "close": train_close, "cells": train_cells}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--shards", type=int, default=50)
+    parser.add_argument("--shards", type=int, default=30)
     parser.add_argument("--only", nargs="+", choices=recipes, default=list(recipes))
     arguments = parser.parse_args()
     torch.set_num_threads(1)

@@ -12,6 +12,7 @@ from formmill.workers.classes.vote import Kind
 
 from .. import texts
 from ..texts import Rng
+from .clutter import screen
 from .examples import any_em, scanned_strip, stacked
 from .strips import Strip, printed, written
 
@@ -33,19 +34,23 @@ def made_up_cells(count: int, rng: Rng, held_out: bool) -> tuple[Page, Layout, G
 def _cell(rng: Rng, held_out: bool) -> tuple[Mask, float, CellClass, bool]:
     luck = rng.random()
     level = 255 if rng.random() < 0.8 else rng.uniform(TINT_LEVEL, 255)
+    tint = rng.uniform(BLACK_LEVEL, TINT_LEVEL)
+    shape = tuple(rng.integers((35, 35), (200, 600)))
+    if luck < 0.17:
+        return _dusty(np.zeros(shape, bool), rng), level, "empty", False
+    if luck < 0.19:  # a screen that preprocessing left in the ink
+        return np.pad(screen(shape, rng), rng.integers(2, 12)), rng.choice([255, tint]), "grey", False
+    if luck < 0.3:
+        return _dusty(_fringe(shape, rng), rng), tint, "grey", False
     if luck < 0.33:
-        level = (
-            level if luck < 0.2 else rng.uniform(BLACK_LEVEL, TINT_LEVEL) if luck < 0.3 else rng.uniform(0, BLACK_LEVEL)
-        )
-        kind = "empty" if luck < 0.2 else "grey" if luck < 0.3 else "black"
-        return _dusty(np.zeros(rng.integers((40, 40), (200, 600)), bool), rng), level, kind, False
+        return _dusty(_fringe(shape, rng), rng), rng.uniform(0, BLACK_LEVEL), "black", False
     hand = luck > 0.7
     strips = [written(rng, held_out)] if hand else _paragraph(rng, held_out)
     kinds = np.concatenate([strip.characters[:, 2] for strip in strips])
     kind = (
         "text" if np.isin(kinds, (Kind.LOWER, Kind.CASELESS)).any() else "capitals" if Kind.UPPER in kinds else "digits"
     )
-    lines = [scanned_strip(strip, rng, 0.3 if hand else 0.05) for strip in strips]
+    lines = [scanned_strip(strip, rng) for strip in strips]
     width = max(line.shape[1] for line in lines)
     mask = np.vstack([np.pad(line, ((0, 0), (0, width - line.shape[1]))) for line in lines])
     mask = np.pad(mask, rng.integers(3, (40, 150), (2, 2)).T)
@@ -62,6 +67,15 @@ def _paragraph(rng: Rng, held_out: bool) -> list[Strip]:
         return [printed(rng, em, held_out)]
     case = str.upper if rng.random() < 0.3 else str
     return [printed(rng, em, held_out, case(texts.words(rng, 4))) for _ in range(rng.choice([1, 2, 2, 3, 7]))]
+
+
+def _fringe(shape: tuple[int, int], rng: Rng) -> Mask:
+    """Sometimes, the dots along one side of a tint that was lifted."""
+    mask = np.zeros(shape, bool)
+    if rng.random() < 0.3:
+        side = np.rot90(mask, rng.integers(4))[rng.integers(8) :][: rng.integers(3, 12)]
+        side[:] = screen(side.shape, rng)
+    return mask
 
 
 def _dusty(mask: Mask, rng: Rng) -> Mask:

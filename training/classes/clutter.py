@@ -3,6 +3,7 @@
 import cv2
 import numpy as np
 
+from formmill.models.arrays import Mask
 from formmill.workers.classes.vote import Kind
 
 from ..handwriting import Cover
@@ -22,6 +23,8 @@ def choices(rng: Rng, held_out: bool = False) -> Strip:
     strips = []
     for _ in range(rng.integers(1, 3 if captioned else 5)):
         cover = _outline(width, height, line, round_ or lettered)
+        if rng.random() < 0.2:  # a pale outline breaks up
+            cover[cv2.resize(rng.random((9, 9), np.float32), cover.shape[::-1]) < rng.uniform(0.2, 0.45)] = 0
         if lettered:
             letter = printed(rng, height * rng.uniform(0.6, 0.85), held_out, pick("ABCDE0123456789", rng)).cover
             top, left = (np.subtract(cover.shape, letter.shape) // 2).clip(0)
@@ -38,22 +41,31 @@ def choices(rng: Rng, held_out: bool = False) -> Strip:
 
 def dirt(rng: Rng) -> Strip:
     """Specks, what is left of a screen, a barcode, or the blots of a photograph."""
-    luck, (height, width) = rng.random(), rng.integers((14, 14), (90, 200))
-    if luck < 0.35:
+    luck, (height, width) = rng.random(), rng.integers((14, 14), (110, 300))
+    if luck < 0.25:
         cover = np.zeros((height, width), np.uint8)
         for _ in range(rng.integers(1, 6)):
             centre, axes = rng.integers(0, (width, height)), rng.integers(1, 7, 2)
             cv2.ellipse(cover, centre.tolist(), axes.tolist(), rng.uniform(0, 180), 0, 360, 255, -1)
-    elif luck < 0.45:
+    elif luck < 0.32:
         bars = np.repeat(np.arange(24) % 2 * 255, rng.integers(1, 5, 24) * rng.integers(2, 5)).astype(np.uint8)
         cover = np.tile(bars, (height + 50, 1))
+    elif luck < 0.75:
+        edge = (rng.integers(4, 16), width) if luck < 0.42 else (height, rng.integers(4, 16))
+        cover = screen(edge if luck < 0.55 else (height, width), rng).astype(np.uint8) * 255
     else:
-        fine = cv2.GaussianBlur(rng.standard_normal((height, width), np.float32), (0, 0), rng.uniform(0.9, 3.5))
-        if luck < 0.6:
-            y, x = np.mgrid[:height, :width] * rng.uniform(0.6, 1.1)
-            fine = fine / fine.std() * 0.6 + np.cos(x + y) + np.cos(x - y)
+        fine = cv2.GaussianBlur(rng.standard_normal((height, width), np.float32), (0, 0), rng.uniform(0.9, 3))
         cover = (fine > np.quantile(fine, rng.uniform(0.35, 0.93))).astype(np.uint8) * 255
     return whole(cover, Kind.NOISE)
+
+
+def screen(shape: tuple[int, int], rng: Rng) -> Mask:
+    """The dots of a printed tint."""
+    y, x = np.mgrid[: shape[0], : shape[1]] * 2 * np.pi / rng.uniform(4, 11)
+    angle = np.pi / 4 if rng.random() < 0.7 else rng.uniform(0, np.pi)
+    waves = np.cos(x * np.cos(angle) + y * np.sin(angle)) + np.cos(x * np.sin(angle) - y * np.cos(angle))
+    waves += rng.normal(0, rng.uniform(0.05, 0.6), shape)
+    return waves > np.quantile(waves, rng.uniform(0.35, 0.85))
 
 
 def _outline(width: float, height: float, line: float, round_: bool) -> Cover:

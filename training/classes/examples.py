@@ -1,5 +1,6 @@
 """Components with their true kinds, found in made-up lines by the stage's own code."""
 
+import cv2
 import numpy as np
 
 from formmill.models.arrays import Mask
@@ -29,9 +30,27 @@ def any_em(rng: Rng) -> float:
     return rng.uniform(22, 50) if rng.random() < 0.9 else rng.uniform(18, 120)
 
 
-def scanned_strip(strip: Strip, rng: Rng, cut: float) -> Mask:
-    """`cut` is the chance that a rule crossed it."""
-    return worn(np.pad(strip.cover, MARGIN), rng, cut, 1.0 if rng.random() < 0.8 else 1.5) > 127
+def scanned_strip(strip: Strip, rng: Rng) -> Mask:
+    """Most are worn as usual. Some lose their hairlines, some are faxed, and some lose their feet to a rule."""
+    cover, handwritten = np.pad(strip.cover, MARGIN), strip.characters[0, 3]
+    luck, size = rng.random(), len(strip.cover)
+    if luck < 0.1:
+        blurred = cv2.GaussianBlur(cover, (0, 0), 0.5 + size * rng.uniform(0.01, 0.03))
+        return blurred > blurred.max() * rng.uniform(0.52, 0.64 if handwritten else 0.72)
+    if luck < 0.2:
+        scale = min(rng.uniform(16, 26) / size if handwritten else rng.uniform(9, 16) / size, 1)
+        coarse = cv2.resize(
+            cover, np.maximum(np.array(cover.shape[::-1]) * scale, 1).astype(int), None, 0, 0, cv2.INTER_AREA
+        )
+        blurred = cv2.resize(coarse, cover.shape[::-1], interpolation=cv2.INTER_CUBIC)
+        return blurred > blurred.max() * rng.uniform(0.25, 0.5)
+    mask = worn(cover, rng, 0.25 if handwritten else 0.1, 1.0 if luck < 0.85 else 1.5) > 127
+    if luck < 0.26:
+        mask[-MARGIN - rng.integers(2, 5) :] = False
+    if rng.random() < 0.06:  # what a tint or a rule left behind
+        for y, x in rng.integers(0, mask.shape, (rng.integers(1, 8), 2)):
+            mask[y : y + rng.integers(2, 6), x : x + rng.integers(2, 7)] = True
+    return mask
 
 
 def stacked(masks: list[Mask]) -> tuple[Ink, np.ndarray, np.ndarray]:
@@ -60,25 +79,26 @@ def shard(number: int) -> Examples:
 
 def _any_strip(rng: Rng) -> Strip:
     luck = rng.random()
-    if luck < 0.33:
+    if luck < 0.36:
         return printed(rng, any_em(rng))
     if luck < 0.86:
         return written(rng)
     if luck < 0.9:
         pair = [printed(rng, rng.uniform(28, 50)), written(rng)]
         return side_by_side(pair[:: 1 if rng.random() < 0.8 else -1], [0, rng.uniform(5, 50)], rng)
-    return choices(rng) if luck < 0.97 else dirt(rng)
+    return choices(rng) if luck < 0.965 else dirt(rng)
 
 
 def _examples(rng: Rng) -> Examples:
     strips = [_any_strip(rng) for _ in range(SHARD_LINES)]
-    ink, owners, _ = stacked([scanned_strip(strip, rng, 0.3 if strip.characters[0, 3] else 0.12) for strip in strips])
+    ink, owners, _ = stacked([scanned_strip(strip, rng) for strip in strips])
     components = find_components(ink, find_lines(ink.boxes, owners), np.zeros(len(ink), int))
     truth = _truth(components, [strips[n - 1] for n in owners[components.pieces[components.spans[:, 0]]]])
     pieces = np.flatnonzero((ink.boxes[:, 2:] - ink.boxes[:, :2]).max(axis=1) >= SMALLEST_LETTER)[::3]
     return {
         "glyphs": _as_bytes(components.glyphs),
         "measures": components.measures,
+        "line_lengths": np.bincount(components.lines)[components.lines],
         "kinds": truth[:, 0],
         "handwritten": truth[:, 1],
         "pieces": _as_bytes(draw_glyphs(ink, pieces, np.arange(len(pieces))[:, None] + [0, 1], ink.boxes[pieces])),

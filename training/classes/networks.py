@@ -56,12 +56,12 @@ def cell_network() -> nn.Module:
 
 
 def fit(
-    model: nn.Module, loss_of: Callable[[Tensor], Tensor], examples: Tensor, passes: float, batch: int = 256
+    model: nn.Module, loss_of: Callable[[Tensor], Tensor], examples: Tensor, passes: float, batch: int = 512
 ) -> None:
     """`loss_of` takes a batch drawn from `examples`, which are row numbers."""
     steps = int(passes * len(examples) / batch)
     optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.05, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 0.005, steps, pct_start=0.1, anneal_strategy="linear")
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 0.008, steps, pct_start=0.1, anneal_strategy="linear")
     order = torch.cat([examples[torch.randperm(len(examples))] for _ in range(int(passes) + 1)])
     recent, start = 0.0, time.process_time()
     model.train()

@@ -83,6 +83,8 @@ def written(rng: Rng, held_out: bool = False) -> Strip:
         return whole(writer.scribble(height), Kind.LOWER, True)
     if luck < 0.345:
         return whole(writer.draw(tick_strokes(rng), height), Kind.MARK, True)
+    if rng.random() < 0.15:  # a cramped or a careless hand
+        writer.gap, writer.unsteady = rng.uniform(-0.2, 0.15), rng.uniform(1, 1.9)
     maker = texts.figures if luck < 0.64 else texts.reference if luck < 0.68 else texts.capitals
     return writer.strip(maker(rng), height)
 

@@ -141,7 +141,8 @@ def _join(boxes: Array, lines: Array) -> tuple[Array, Array]:
         top, right, bottom = min(box[1], last[1]), max(box[2], last[2]), max(box[3], last[3])
         shared = min(box[2], last[2]) - box[0]
         over = 2 * shared >= min(box[2] - box[0], last[2] - last[0])
-        halves = shared >= -0.08 * (bottom - top) and right - last[0] <= 0.8 * (bottom - top)
+        slim = max(box[2] - box[0], last[2] - last[0]) <= 0.33 * min(box[3] - box[1], last[3] - last[1])
+        halves = shared >= (-0.22 if slim else -0.08) * (bottom - top) and right - last[0] <= 0.8 * (bottom - top)
         if count and lines[piece] == lines[piece - 1] and (over or halves):
             last[1], last[2], last[3] = top, right, bottom
         else:

@@ -11,7 +11,7 @@ from .components import Components
 from .vote import Kind, Votes, shares
 
 NO_PHRASE = -1
-WORD_GAP = 0.3  # heights
+WORD_GAP, TAB = 0.3, 0.9  # heights
 MOST_ODDS = 3.0  # log odds of being handwritten that one component may give
 SHORTEST_UNDERLINE = px(5)
 
@@ -25,10 +25,10 @@ def number_phrases(components: Components, votes: Votes, rules: tuple[Rule, ...]
     boxed = np.isin(components.spans[:, 0], components.spans[tick_boxes, 0])
     underlined = _underlined(components, rules)
     breaks = np.isinf(components.gaps) | (written != np.roll(written, 1)) | (boxed != np.roll(boxed, 1))
-    breaks |= (underlined != np.roll(underlined, 1)) & (components.gaps >= WORD_GAP) & ~written
+    breaks |= ((underlined != np.roll(underlined, 1)) & (components.gaps >= WORD_GAP) | _tabs(components)) & ~written
     numbers = np.cumsum(breaks) - 1
     masses = np.sqrt(components.total(components.ink.masses))
-    noise = np.bincount(numbers, masses * votes.kinds[:, Kind.NOISE]) > 0.6 * np.bincount(numbers, masses)
+    noise = np.bincount(numbers, masses * votes.kinds[:, Kind.NOISE]) > 0.7 * np.bincount(numbers, masses)
     kept = ~noise[numbers] & ~boxed
     numbers[kept] = np.unique(numbers[kept], return_inverse=True)[1]
     return np.where(kept, numbers, NO_PHRASE)
@@ -69,6 +69,14 @@ def reading_order(boxes: Array, blocks: Array) -> Array:
 
 def _hand_odds(votes: Votes) -> Array:
     return votes.handwritten.clip(-MOST_ODDS, MOST_ODDS).astype(np.float64)
+
+
+def _tabs(components: Components) -> Array:
+    """Gaps too wide for a space, even a typewriter's, in a line that is not spaced out as a whole."""
+    lines, widths = components.lines, components.boxes[:, 2] - components.boxes[:, 0]
+    gaps = np.where(np.isinf(components.gaps), 0, components.gaps.clip(0) * components.heights)
+    width, gap = ((np.bincount(lines, each) / np.bincount(lines))[lines] for each in (widths, gaps))
+    return (components.gaps >= TAB) & (gaps > 1.3 * (width + gap)) & (gaps > 3 * gap)
 
 
 def _underlined(components: Components, rules: tuple[Rule, ...]) -> Array:

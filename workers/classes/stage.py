@@ -63,13 +63,13 @@ def classify(page: Page, rules: tuple[Rule, ...], layout: Layout, grouping: Grou
 
 
 def survey_ink(rules: tuple[Rule, ...], layout: Layout, grouping: Grouping) -> Survey:
-    ink, places = grouping.ink, cell_places(layout, grouping)
+    ink, boxes, places = grouping.ink, cell_boxes(layout), cell_places(layout, grouping)
     lines, turns = lines_and_turns(ink, grouping.owners)
-    owner_boxes = np.vstack([cell_boxes(layout), np.full((1, 4), -1000)])[places]
+    owner_boxes = np.vstack([boxes, np.full((1, 4), -1000)])[places]
     clear = np.bincount(lines + 1, ~remnants(ink.boxes, owner_boxes)) > 0
     components = find_components(ink, np.where(clear[lines + 1], lines, NO_LINE), turns)
     votes = cast_votes(components)
-    tick_boxes = find_tick_boxes(components, votes)
+    tick_boxes = find_tick_boxes(components, votes, boxes)
     phrases = number_phrases(components, votes, rules, list(tick_boxes))
     return Survey(components, votes, phrases, tuple(tick_boxes[number] for number in sorted(tick_boxes)), places)
 

@@ -23,15 +23,19 @@ HALO_STEP = 4  # pixels of the page in one of the map of lines' surroundings
 def find_lines(boxes: Array, owners: Array) -> Array:
     """For each piece the number of its line, or `NO_LINE`. A line has one owner; numbers may be skipped."""
     widths, heights = (boxes[:, 2:] - boxes[:, :2]).T
-    letters = (heights >= SMALLEST_LETTER) & (heights <= TALLEST_LETTER)
-    lines = _chained(boxes, owners, letters, REACH, 0)
     small = heights < SMALLEST_LETTER
     dots = _chained(boxes, owners, small, 0.0, LEADER_GAP)
     leaders = np.bincount(dots + 1)[dots + 1] >= LEADER_DOTS
-    lines = _absorb(boxes, owners, lines, small & ~leaders)
+    lines = _absorb(boxes, owners, chain_letters(boxes, owners), small & ~leaders)
     dashes = np.flatnonzero(small & ~leaders & (lines == NO_LINE) & (widths >= SHORTEST_DASH) & (owners > 0))
     lines[dashes] = len(boxes) + np.arange(len(dashes))
     return lines
+
+
+def chain_letters(boxes: Array, owners: Array) -> Array:
+    """Lines as `find_lines` begins them: of pieces of about one size, side by side."""
+    heights = boxes[:, 3] - boxes[:, 1]
+    return _chained(boxes, owners, (heights >= SMALLEST_LETTER) & (heights <= TALLEST_LETTER), REACH, 0)
 
 
 def nearest_gaps(boxes: Array, lines: Array) -> Array:

@@ -1,5 +1,7 @@
 """Bubbles, and check boxes too small or too round to be cells, as they lie in the ink."""
 
+from collections import Counter
+
 import cv2
 import numpy as np
 
@@ -12,45 +14,82 @@ from .vote import Kind, Votes
 SMALLEST, LARGEST = px(1.6), px(9)
 CLEAR_GAP = 0.15  # heights, on both sides: a box is no part of a word
 LIKENESS = 0.92  # overlap with a true ellipse or rectangle
+TRACED = 0.68  # of a known outline, that must be inked
+LEAST_ODDS = 0.03
+OUTLINE = 2  # pixels: the usual thickness
 ONE_SIZE = 0.12  # share by which the boxes of one print may differ
 
 
-def find_tick_boxes(components: Components, votes: Votes) -> dict[int, TickBox]:
+def find_tick_boxes(components: Components, votes: Votes, cells: Array) -> dict[int, TickBox]:
     """By component. The networks propose, and only an outline as true as print makes them is believed.
 
-    A tick or a scribble can hide a box from the networks, and a filled one looks like a bullet. Those count where
-    the page has a plain box of the same shape and size.
+    A tick or a scribble can hide a box from the networks, a pale one falls apart, and a filled one looks like a
+    bullet. Those count where the page has a plain box of their size, in its ink or among the boxes of its `cells`.
     """
     sides = components.boxes[:, 2:] - components.boxes[:, :2]
     windows = np.bincount(components.spans[:, 0])[components.spans[:, 0]]  # an oval is seen through two
     after = components.gaps.take(np.arange(len(components)) + windows, mode="wrap")
-    apart = (np.minimum(components.gaps, after) >= CLEAR_GAP) & (windows <= 2)
-    odds = votes.kinds[:, Kind.TICK_BOX]
-    ringed = votes.kinds[:, Kind.RINGED] > 0.5
-    sure, unsure = {}, {}
-    for number in np.flatnonzero(apart & (sides.min(axis=1) >= SMALLEST) & ((odds > 0.03) | ringed)).tolist():
+    odds, ringed = votes.kinds[:, Kind.TICK_BOX], votes.kinds[:, Kind.RINGED] > 0.5
+    apart = (components.gaps >= CLEAR_GAP) & ((after >= CLEAR_GAP) | (odds > 0.5))
+    proposed = apart & (windows <= 2) & (sides.min(axis=1) >= SMALLEST) & (sides.max(axis=1) <= 2 * LARGEST)
+    found, lettered, unsure = {}, {}, {}
+    for number in np.flatnonzero(proposed & ((odds > LEAST_ODDS) | ringed)).tolist():
         ink = components.ink.select(components.pieces[slice(*components.spans[number])])
-        mask = ink.mask(box := ink.box)
-        if found := outline_in(mask, box):
-            solid = mask.mean() > 0.7
-            tick_box = TickBox(box=found[0], round=found[1], lettered=bool(ringed[number]))
-            (sure if odds[number] > 0.5 and not solid else unsure)[number] = tick_box
-    lettered = {number: box for number, box in unsure.items() if box.lettered}
-    sure |= {number: box for number, box in lettered.items() if _in_a_row(number, components, lettered)}
-    shapes = {(box.round, *box.sides) for box in sure.values()}
-    return sure | {
-        number: box
-        for number, box in unsure.items()
-        if not box.lettered and any(box.round == round_ and one_size(box.sides, size) for round_, *size in shapes)
-    }
+        mask = ink.mask(place := ink.box)
+        box = outline_in(mask, place)
+        if box and ringed[number]:
+            lettered[number] = box.model_copy(update={"lettered": True})
+        elif box and odds[number] > 0.5 and mask.mean() < 0.7:
+            found[number] = box
+        elif box or odds[number] > 0.25:
+            unsure[number] = mask, place, box
+    found |= {number: box for number, box in lettered.items() if _in_a_row(number, components, lettered)}
+    shapes = _usual_shapes(list(found.values()), cells)
+    for number, (mask, place, box) in unsure.items():
+        if box and any(box.round == round_ and one_size(box.sides, size) for round_, size in shapes):
+            found[number] = box
+        elif twin := next(filter(None, (_twin_in(mask, place, *shape) for shape in shapes)), None):
+            found[number] = twin
+    return found
 
 
-def one_size(first: tuple[int, int] | list[int], second: tuple[int, int] | list[int]) -> bool:
+def _usual_shapes(boxes: list[TickBox], cells: Array) -> list[tuple[bool, tuple[int, int]]]:
+    """Whether round, and the sides, of the commonest few sizes of box."""
+    sides = cells[:, 2:] - cells[:, :2]
+    small = sides[(sides.max(axis=1) <= LARGEST) & (sides.max(axis=1) <= 1.2 * sides.min(axis=1))] + OUTLINE
+    counts = Counter([(box.round, box.sides) for box in boxes] + [(False, (w, h)) for w, h in small.tolist()])
+    shapes: list[tuple[bool, tuple[int, int]]] = []
+    for (round_, size), _ in counts.most_common():
+        if not any(round_ == other and one_size(size, known) for other, known in shapes):
+            shapes.append((round_, size))
+    return shapes[:4]
+
+
+def _twin_in(mask: Mask, place: Box, round_: bool, size: tuple[int, int]) -> TickBox | None:
+    """Where the ink runs along most of an outline of this shape, if anywhere, and is not much more than that."""
+    (width, height), margin = size, 3
+    if not (0.85 * height <= len(mask) <= 2 * height and 0.85 * width <= mask.shape[1] <= 2.5 * width):
+        return None
+    outline = np.zeros((height, width), np.float32)
+    if round_:
+        cv2.ellipse(outline, (((width - 1) / 2, (height - 1) / 2), (width - OUTLINE, height - OUTLINE), 0), (1,))
+    else:
+        cv2.rectangle(outline, (1, 1), (width - 2, height - 2), (1,))
+    margin += max(height - len(mask), width - mask.shape[1], 0)
+    near = cv2.blur(cv2.dilate(np.pad(mask, margin).astype(np.float32), np.ones((3, 3), np.uint8)), (2, 2))
+    _, best, _, (x, y) = cv2.minMaxLoc(cv2.matchTemplate(near, outline, cv2.TM_CCORR))
+    left, top = place[0] - margin + x, place[1] - margin + y
+    return (
+        TickBox(box=(left, top, left + width, top + height), round=round_) if best >= TRACED * outline.sum() else None
+    )
+
+
+def one_size(first: tuple[int, int], second: tuple[int, int]) -> bool:
     return all(abs(a - b) <= 1 + ONE_SIZE * b for a, b in zip(first, second, strict=True))
 
 
-def outline_in(mask: Mask, place: Box) -> tuple[Box, bool] | None:
-    """The box of the ring or square that the ink encloses, without strokes that stick out, and whether it is round."""
+def outline_in(mask: Mask, place: Box) -> TickBox | None:
+    """The ring or the square that the ink encloses, without the strokes that stick out of it."""
     solid = np.pad(mask.view(np.uint8), 2)
     solid = cv2.morphologyEx(solid, cv2.MORPH_CLOSE, np.ones((3, 3), np.uint8))
     cv2.drawContours(solid, cv2.findContours(solid, cv2.RETR_EXTERNAL, cv2.CHAIN_APPROX_SIMPLE)[0], -1, (1,), -1)
@@ -69,7 +108,7 @@ def outline_in(mask: Mask, place: Box) -> tuple[Box, bool] | None:
     if max(squareness, roundness) < LIKENESS or not 0.85 <= width / height <= 2.2:
         return None
     left, top = place[0] - 2 + int(columns[0]), place[1] - 2 + int(rows[0])
-    return (left, top, left + width, top + height), bool(roundness > squareness)
+    return TickBox(box=(left, top, left + width, top + height), round=bool(roundness > squareness))
 
 
 def _ellipse(height: int, width: int) -> Array:

@@ -6,30 +6,52 @@ from ...models.arrays import Array
 from ...models.ink import Ink
 from ...models.networks import infer
 from .glyphs import draw_glyphs
-from .text_lines import NO_LINE, SMALLEST_LETTER, find_lines, nearest_gaps
+from .text_lines import NO_LINE, chain_letters, find_lines, nearest_gaps
 
 UPRIGHT_ODDS = 3.0  # log odds by which a line is taken to be upright before its letters are seen
 MOST_EVIDENCE = 4.0  # log odds that one piece may give
 
 
 def lines_and_turns(ink: Ink, owners: Array) -> tuple[Array, Array]:
-    """For each piece its line, or `NO_LINE`, and the clockwise quarter turns (0, 1 or 3) that set that line upright.
+    """For each piece its line, or `NO_LINE`, and the clockwise quarter turns (0, 1 or 3) that set that line upright."""
+    turns, lines = find_turns(ink, owners), np.full(len(ink), NO_LINE)
+    upright = upright_boxes(ink.boxes, turns)
+    for quarters in np.unique(turns):
+        found = find_lines(upright[turns == quarters], owners[turns == quarters])
+        lines[turns == quarters] = np.where(found == NO_LINE, NO_LINE, found + lines.max() + 1)
+    return lines, turns
 
-    A column of pieces that stand closer above each other than beside each other may be turned text. The shapes of
-    its pieces decide, since figures in a table and stacked letters make such columns too.
+
+def find_turns(ink: Ink, owners: Array) -> Array:
+    """A column of pieces that stand closer above each other than beside each other may be turned text.
+
+    The shapes of its pieces decide, since figures in a table and stacked letters make such columns too.
     """
-    boxes, turns = ink.boxes, np.zeros(len(ink), np.int64)
-    sideways = boxes[:, [1, 0, 3, 2]]
-    rows, columns = find_lines(boxes, owners), find_lines(sideways, owners)
-    tighter = np.bincount(columns + 1, nearest_gaps(sideways, columns) < nearest_gaps(boxes, rows), 1)
-    likely = (columns != NO_LINE) & (tighter > 0.6 * np.bincount(columns + 1, minlength=1))[columns + 1]
-    asked = likely & ((boxes[:, 2:] - boxes[:, :2]).max(axis=1) >= SMALLEST_LETTER)
-    if asked.any():
-        turns = _turns(ink, np.flatnonzero(asked), columns[asked], columns.max() + 1)[columns] * likely
-    if turns.any():
-        rows[turns == 0] = find_lines(boxes[turns == 0], owners[turns == 0])
-        rows[turns > 0] = 2 * len(boxes) + columns[turns > 0]
-    return rows, turns
+    boxes, sideways, turns = ink.boxes, ink.boxes[:, [1, 0, 3, 2]], np.zeros(len(ink), np.int64)
+    columns = chain_letters(sideways, owners)
+    tighter = nearest_gaps(sideways, columns) < nearest_gaps(boxes, chain_letters(boxes, owners))
+    likely = np.bincount(columns + 1, tighter) > 0.6 * np.bincount(columns + 1)
+    asked = np.flatnonzero((columns != NO_LINE) & likely[columns + 1])
+    if not len(asked):
+        return turns
+    verdicts = _turns(ink, asked, columns[asked], columns.max() + 1)
+    if not verdicts.any():
+        return turns
+    middles, breadths = (boxes[:, :2] + boxes[:, 2:]) / 2, boxes[:, 2] - boxes[:, 0]
+    for column in np.flatnonzero(verdicts):
+        # With the line go its dots, accents and commas.
+        members = asked[columns[asked] == column]
+        breadth = breadths[members].max()
+        margin = breadth * np.array([0.3, 0.8])
+        near = (middles >= boxes[members, :2].min(axis=0) - margin) & (
+            middles <= boxes[members, 2:].max(axis=0) + margin
+        )
+        turns[near.all(axis=1) & (owners == owners[members[0]]) & (breadths <= breadth)] = verdicts[column]
+    for quarters in (1, 3):
+        # A cell that is mostly turned is turned throughout.
+        mostly = np.bincount(owners, ink.masses * (turns == quarters)) > 0.55 * np.bincount(owners, ink.masses)
+        turns[mostly[owners] & (owners > 0)] = quarters
+    return turns
 
 
 def upright_boxes(boxes: Array, turns: Array) -> Array:

@@ -37,6 +37,7 @@ _CONTENTS = (
 )
 _CLASS_OF, _PRIORS, _MIXES = (np.array(column) for column in zip(*_CONTENTS, strict=True))
 OTHER_SHARE = 0.3  # of marks and noise, alike in all content
+PRINT_DOUBT, HAND_DOUBT = 0.002, 0.012  # that a character is unlike any that the networks were shown
 SURE = 0.9
 SHORT_LINE = 12  # components; a longer printed line outvotes its own doubtful ones
 BATCH = 1024
@@ -51,8 +52,9 @@ class Votes:
     @property
     def evidence(self) -> Array:
         """For each component, the log likelihood of each kind of content."""
-        others = self.kinds[:, Kind.MARK :].sum(axis=1, keepdims=True)
-        return np.log(self.kinds[:, : Kind.MARK] @ _MIXES.T + OTHER_SHARE * others)
+        letters, others = self.kinds[:, : Kind.MARK], self.kinds[:, Kind.MARK :].sum(axis=1, keepdims=True)
+        doubt = np.where(self.handwritten > 0, HAND_DOUBT, PRINT_DOUBT)[:, None]
+        return np.log(letters @ _MIXES.T + OTHER_SHARE * others + doubt)
 
 
 def cast_votes(components: Components, second_look: bool = True) -> Votes:

@@ -82,7 +82,7 @@ def cell_features(page: Page, boxes: Array, places: Array, components: Component
         size_classes(gaps[inner], cells[inner]),
         total(runs / heights) / each,
         total(masses / (widths * heights)) / each,
-        np.sqrt(total(masses) / (boxes[:, 2:] - boxes[:, :2]).prod(axis=1).clip(1)),
+        3 * np.sqrt(total(ink.masses, places) / (boxes[:, 2:] - boxes[:, :2]).prod(axis=1).clip(1)),
         np.log1p(total(heights) / each / MM),
         np.log1p(deleted),
         deleted / pieces.clip(1),

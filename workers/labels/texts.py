@@ -14,7 +14,7 @@ from ...models.reading import Reading, Text
 
 BESIDE, ABOVE, BELOW = px(45), px(6), px(3.5)  # how far a caption may stand from its place
 OVERLAP = px(1)  # by which a caption may reach into its place
-_FILLER = " \t\n:：._…*·-–—"
+_FILLER = " \t\n:：_…*·-–—"
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +111,7 @@ def has_words(text: str) -> bool:
 
 def tidy(caption: str) -> str:
     """A caption without its colon, its leader or the dash of a list."""
-    return " ".join(re.sub(r"(?:\s*[._…]){3,}", " ", caption).split()).strip(_FILLER)
+    return " ".join(re.sub(r"(?:\s*[._…]){2,}|(?<!\w)\.(?!\w)", " ", caption).split()).strip(_FILLER)
 
 
 def rows_of(phrases: Sequence[Said]) -> list[list[Said]]:
