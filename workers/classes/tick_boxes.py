@@ -44,20 +44,24 @@ def find_tick_boxes(components: Components, votes: Votes, cells: Array) -> dict[
         elif box or odds[number] > 0.25:
             unsure[number] = mask, place, box
     found |= {number: box for number, box in lettered.items() if _in_a_row(number, components, lettered)}
-    shapes = _usual_shapes(list(found.values()), cells)
+    shapes = usual_shapes([*found.values(), *_check_cells(cells)])
     for number, (mask, place, box) in unsure.items():
         if box and any(box.round == round_ and one_size(box.sides, size) for round_, size in shapes):
             found[number] = box
-        elif twin := next(filter(None, (_twin_in(mask, place, *shape) for shape in shapes)), None):
+        elif twin := next(filter(None, (twin_in(mask, place, *shape) for shape in shapes)), None):
             found[number] = twin
     return found
 
 
-def _usual_shapes(boxes: list[TickBox], cells: Array) -> list[tuple[bool, tuple[int, int]]]:
-    """Whether round, and the sides, of the commonest few sizes of box."""
+def _check_cells(cells: Array) -> list[TickBox]:
     sides = cells[:, 2:] - cells[:, :2]
-    small = sides[(sides.max(axis=1) <= LARGEST) & (sides.max(axis=1) <= 1.2 * sides.min(axis=1))] + OUTLINE
-    counts = Counter([(box.round, box.sides) for box in boxes] + [(False, (w, h)) for w, h in small.tolist()])
+    small = cells[(sides.max(axis=1) <= LARGEST) & (sides.max(axis=1) <= 1.2 * sides.min(axis=1))]
+    return [TickBox(box=box, round=False) for box in (small + np.array([-1, -1, 1, 1])).tolist()]
+
+
+def usual_shapes(boxes: list[TickBox]) -> list[tuple[bool, tuple[int, int]]]:
+    """Whether round, and the sides, of the commonest few sizes of box."""
+    counts = Counter((box.round, box.sides) for box in boxes)
     shapes: list[tuple[bool, tuple[int, int]]] = []
     for (round_, size), _ in counts.most_common():
         if not any(round_ == other and one_size(size, known) for other, known in shapes):
@@ -65,10 +69,10 @@ def _usual_shapes(boxes: list[TickBox], cells: Array) -> list[tuple[bool, tuple[
     return shapes[:4]
 
 
-def _twin_in(mask: Mask, place: Box, round_: bool, size: tuple[int, int]) -> TickBox | None:
+def twin_in(mask: Mask, place: Box, round_: bool, size: tuple[int, int], traced: float = TRACED) -> TickBox | None:
     """Where the ink runs along most of an outline of this shape, if anywhere, and is not much more than that."""
     (width, height), margin = size, 3
-    if not (0.85 * height <= len(mask) <= 2 * height and 0.85 * width <= mask.shape[1] <= 2.5 * width):
+    if not (0.85 * height <= len(mask) <= 3 * height and 0.85 * width <= mask.shape[1] <= 3 * width):
         return None
     outline = np.zeros((height, width), np.float32)
     if round_:
@@ -77,10 +81,14 @@ def _twin_in(mask: Mask, place: Box, round_: bool, size: tuple[int, int]) -> Tic
         cv2.rectangle(outline, (1, 1), (width - 2, height - 2), (1,))
     margin += max(height - len(mask), width - mask.shape[1], 0)
     near = cv2.blur(cv2.dilate(np.pad(mask, margin).astype(np.float32), np.ones((3, 3), np.uint8)), (2, 2))
-    _, best, _, (x, y) = cv2.minMaxLoc(cv2.matchTemplate(near, outline, cv2.TM_CCORR))
+    fits = cv2.matchTemplate(near, outline, cv2.TM_CCORR)
+    best = fits.max()
+    # Under a blot many places fit alike; the one nearest to the middle of them all is taken.
+    places = np.argwhere(fits >= 0.98 * best)
+    y, x = places[np.abs(places - places.mean(axis=0)).sum(axis=1).argmin()].tolist()
     left, top = place[0] - margin + x, place[1] - margin + y
     return (
-        TickBox(box=(left, top, left + width, top + height), round=round_) if best >= TRACED * outline.sum() else None
+        TickBox(box=(left, top, left + width, top + height), round=round_) if best >= traced * outline.sum() else None
     )
 
 

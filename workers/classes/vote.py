@@ -28,16 +28,16 @@ DIGITS, TEXT, CAPITALS = range(3)  # columns of what `shares` gives
 # Kinds of content: the class, how common it is, and its mix of digits, lower case, capitals and caseless characters.
 # The paper multiplies each class's own output, so that one capital letter speaks against a whole line of text.
 _CONTENTS = (
-    (DIGITS, 0.42, (1.0, 0.001, 0.001, 0.001)),
+    (DIGITS, 0.42, (1.0, 0.0, 0.0, 0.0)),
     (TEXT, 0.25, (0.04, 0.82, 0.14, 0.003)),
     (TEXT, 0.02, (0.25, 0.4, 0.35, 0.003)),
     (TEXT, 0.06, (0.12, 0.02, 0.02, 0.84)),
     (CAPITALS, 0.22, (0.03, 0.004, 0.97, 0.001)),
-    (CAPITALS, 0.03, (0.6, 0.004, 0.4, 0.001)),
+    (CAPITALS, 0.05, (0.68, 0.002, 0.32, 0.001)),
 )
 _CLASS_OF, _PRIORS, _MIXES = (np.array(column) for column in zip(*_CONTENTS, strict=True))
 OTHER_SHARE = 0.3  # of marks and noise, alike in all content
-PRINT_DOUBT, HAND_DOUBT = 0.002, 0.012  # that a character is unlike any that the networks were shown
+PRINT_DOUBT, HAND_DOUBT = 0.0005, 0.008  # that a character is unlike any that the networks were shown
 SURE = 0.9
 SHORT_LINE = 12  # components; a longer printed line outvotes its own doubtful ones
 BATCH = 1024

@@ -62,7 +62,7 @@ def _entry(cells: list[Cell], texts: Texts) -> Text:
     for number, (cell, phrases) in enumerate(zip(cells, held, strict=True)):
         gap = (cells[number - 1].box[2], cell.box[1], cell.box[0], cell.box[3])
         if number and gap[2] - gap[0] > px(1) and any(held[:number]) and phrases:
-            parts.append("".join(said.text for said in texts.within(gap) if not said.written))
+            parts.append("".join(said.text for said in texts.within(gap) if not has_words(said.text)))
         character = joined(phrases)
         parts.append("".join(character.text.split()) or " ")
         confidences.append(character.confidence)

@@ -42,9 +42,14 @@ class Grid:
     def neighbours(self, cell: Cell) -> list[Cell]:
         return [other for side in range(4) if (other := self._across(cell, side))]
 
-    def _across(self, cell: Cell, side: int) -> Cell | None:
+    def along_foot(self, cell: Cell, side: int) -> Cell | None:
+        """The neighbour to the left (0) or right (2) that stands on the same rule."""
+        other = self._across(cell, side, cell.box[3] - PROBE)
+        return other if other and abs(other.box[3] - cell.box[3]) <= ALIGNED else None
+
+    def _across(self, cell: Cell, side: int, y: int | None = None) -> Cell | None:
         """The cell that shares this side; not one that merely lies around."""
-        place = [(cell.box[0] + cell.box[2]) // 2, (cell.box[1] + cell.box[3]) // 2]
+        place = [(cell.box[0] + cell.box[2]) // 2, y or (cell.box[1] + cell.box[3]) // 2]
         place[side % 2] = cell.box[side] + (PROBE if side > 1 else -PROBE)
         other = self.at(*place)
         return other if other and other is not cell and abs(other.box[side - 2] - cell.box[side]) <= ALIGNED else None

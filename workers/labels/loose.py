@@ -8,6 +8,7 @@ from .texts import Said, Texts, joined, rows_of, split_at_colon
 
 WORD_GAP = 3  # heights, between the words of one entry
 TYPED_GAP = px(35)
+_SIGNS = frozenset(" \n.,:;/\\|()[]-_*'")  # alone, these are print or dirt that looks like the pen
 SIGNING_ROOM = (px(60), px(14))
 
 
@@ -18,7 +19,7 @@ def loose_blanks(texts: Texts) -> list[Blank]:
         box = union(said.box for said in entries)
         texts.take(entries)
         label, entry = texts.label(caption_near(box, texts)), joined(entries)
-        if label or len(entry.text) > 1:
+        if (label or len(entry.text) > 1) and not set(entry.text) <= _SIGNS:
             blanks.append(Blank(label, entry, outline(box)))
     for said in texts.where():
         if said in texts.captions or said.phrase.turn or (blank := _printed(said, texts)) is None:

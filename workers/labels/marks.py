@@ -3,10 +3,12 @@
 import cv2
 import numpy as np
 
-from ...models.arrays import Mask
+from ...models.arrays import Array, Mask
 from ...models.classes import TickBox
 from ...models.geometry import px
+from ...models.page import Page
 from ...models.reading import Text
+from .hidden import darkness
 
 CLEAN = 0.02  # share of the inside that dust may cover
 STROKE = 0.45  # of the inside's width: the shortest mark that is surely meant
@@ -15,12 +17,12 @@ SCRIBBLE_STROKES = 2.4  # met by a line across the inside, on average; a cross h
 SURE, DOUBTFUL = 0.99, 0.5
 
 
-def judge_mark(ink: Mask, box: TickBox) -> Text:
+def judge_mark(page: Page, box: TickBox) -> Text:
     """A square that is filled in or scribbled over was ticked and taken back, or ticked with zeal: it is doubtful.
 
     Filling is how a bubble is ticked, so only one that is filled and also scrawled over far outside is doubtful.
     """
-    drawn, depth = _surroundings(ink, box)
+    drawn, depth = _surroundings(page, box)
     inside = depth > _outline_depth(drawn, depth)
     mark = drawn & inside
     cover = mark.sum() / max(inside.sum(), 1)
@@ -45,20 +47,20 @@ def _said(ticked: bool, confidence: float) -> Text:
     return Text(text="ticked" if ticked else "unticked", confidence=confidence)
 
 
-def _surroundings(ink: Mask, box: TickBox) -> tuple[Mask, np.ndarray]:
+def _surroundings(page: Page, box: TickBox) -> tuple[Mask, Array]:
     """The ink in and around the box, and how many pixels inside its outline each place lies."""
     (left, top, right, bottom), (width, height) = box.box, box.sides
-    rows = np.arange(max(top - height // 3, 0), min(bottom + height // 3, ink.shape[0]))
-    columns = np.arange(max(left - width // 3, 0), min(right + width // 3, ink.shape[1]))
+    around = (left - width // 3, top - height // 3, right + width // 3, bottom + height // 3)
+    rows, columns = np.arange(around[1], around[3]), np.arange(around[0], around[2])
     down, across = np.abs(rows + 0.5 - (top + bottom) / 2)[:, None], np.abs(columns + 0.5 - (left + right) / 2)
     if box.round:
         depth = (1 - np.hypot(2 * down / height, 2 * across / width)) * min(width, height) / 2
     else:
         depth = np.minimum(height / 2 - down, width / 2 - across)
-    return ink[np.ix_(rows, columns)], depth
+    return darkness(page, around), depth
 
 
-def _outline_depth(drawn: Mask, depth: np.ndarray) -> float:
+def _outline_depth(drawn: Mask, depth: Array) -> float:
     """How far in the printed outline reaches, with a margin for its ragged edge and rounded corners."""
     most = float(depth.max())
     reach = 1.0

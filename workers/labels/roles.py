@@ -61,7 +61,7 @@ def _columns(grid: Grid, held: dict[int, CellText]) -> Iterator[list[Cell]]:
 def _row(cell: Cell, grid: Grid) -> list[Cell]:
     """The cell and those to its right."""
     row = [cell]
-    while (after := grid.right(row[-1])) and after.box[0] > row[-1].box[0]:
+    while (after := grid.along_foot(row[-1], 2)) and after.box[0] > row[-1].box[0]:
         row.append(after)
     return row
 
@@ -69,7 +69,7 @@ def _row(cell: Cell, grid: Grid) -> list[Cell]:
 def _headings(grid: Grid, held: dict[int, CellText], shaded: set[int]) -> set[int]:
     """Rows of nothing but print over entries, or at the top of a table that is typed throughout."""
     headings = set()
-    for first in sorted((cell for cell in grid.cells if not grid.left(cell)), key=lambda cell: cell.box[1]):
+    for first in sorted((cell for cell in grid.cells if not grid.along_foot(cell, 0)), key=lambda cell: cell.box[1]):
         row = [cell for cell in _row(first, grid) if cell.id in held]
         if len(row) > 2 and not held[row[0].id].printed:  # the empty corner of a table
             row = row[1:]

@@ -37,7 +37,9 @@ def label_fields(
 ) -> tuple[Field, ...]:
     """The page's fields, each with its label and its value. A caption that was printed is never part of a value."""
     texts, grid = Texts(classification, reading), Grid(layout, page.tone.shape)
-    blanks = tick_blanks(page, grid, classification, texts, {number for comb in layout.combs for number in comb})
+    blanks = tick_blanks(
+        page, grouping, grid, classification, texts, {number for comb in layout.combs for number in comb}
+    )
     blanks += comb_blanks(layout, grid, texts)
     blanks += underline_blanks(rules, grid, texts)
     used = {number for blank in blanks for number in blank.cells}

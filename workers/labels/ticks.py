@@ -3,21 +3,27 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...models.cell import Cell
 from ...models.classes import Classification, TickBox
 from ...models.geometry import Box, outline, px
-from ...models.page import Page
-from ..classes.tick_boxes import one_size
+from ...models.grouping import Grouping
+from ...models.page import BLACK_LEVEL, SHADE_STEP, Page
+from ...models.reading import Text
 from .blank import Blank
 from .grid import Grid
-from .marks import judge_mark
+from .hidden import darkness, hidden_boxes
+from .marks import DOUBTFUL, judge_mark
 from .texts import Said, Texts, has_words, tidy
 
 SMALLEST, LARGEST = px(1.5), px(8)
+MARK_REACH = px(2.5)  # of the middle of a large tick, outside its box
 CAPTION_GAP = px(9)
 HEADING_GAP = px(12)
 ROW_REACH = px(160)
 COLUMN_STEP = px(14)  # the widest gap between two boxes of one column
+PASSING_SHARE = 0.2  # of a stroke: with less than this inside a box, it was meant for something else
 _TICKS = frozenset("xXvV✓✔√✗✘×/\\")
 
 
@@ -31,17 +37,23 @@ class _Choice:
         return self.shape.box
 
 
-def tick_blanks(page: Page, grid: Grid, classification: Classification, texts: Texts, combed: set[int]) -> list[Blank]:
-    choices = [_Choice(box) for box in classification.tick_boxes if not _is_a_cell(box, grid)]
-    choices += _check_cells(grid, classification, texts, combed)
+def tick_blanks(
+    page: Page, grouping: Grouping, grid: Grid, classification: Classification, texts: Texts, combed: set[int]
+) -> list[Blank]:
+    choices = [_in_its_cell(box, grid) for box in classification.tick_boxes]
+    choices += _check_cells(page, grid, texts, combed | {choice.cell.id for choice in choices if choice.cell})
+    choices += [_in_its_cell(box, grid) for box in hidden_boxes(page, texts, [choice.shape for choice in choices])]
+    choices = [choice for choice in choices if not (choice.cell and choice.cell.id in combed)]
     for choice in choices:
-        texts.take(said for said in texts.within(choice.box) if _is_a_mark(said, choice.box))
+        left, top, right, bottom = choice.box
+        around = (left - MARK_REACH, top - MARK_REACH, right + MARK_REACH, bottom + MARK_REACH)
+        texts.take(said for said in texts.within(around) if _is_a_mark(said, choice.box))
         if choice.cell:
             texts.take(said for said in texts.in_cell(choice.cell.id) if _is_a_mark(said, choice.box))
     return [
         Blank(
             label,
-            judge_mark(page.ink, choice.shape),
+            _judge(page, grouping, choice),
             choice.cell.polygon if choice.cell else outline(choice.box),
             (choice.cell.id,) if choice.cell else (),
             tick_box=True,
@@ -51,25 +63,48 @@ def tick_blanks(page: Page, grid: Grid, classification: Classification, texts: T
     ]
 
 
-def _check_cells(grid: Grid, classification: Classification, texts: Texts, combed: set[int]) -> list[_Choice]:
-    """Small, squarish cells that stand by themselves and hold no caption and no figure."""
-    plain, black = [], []
+def _judge(page: Page, grouping: Grouping, choice: _Choice) -> Text:
+    """Ink in a box is no tick if it only passes through, as a neighbour's long tick or a line of writing does."""
+    mark = judge_mark(page, choice.shape)
+    if mark.text == "unticked" or darkness(page, choice.box).mean() > 0.7:
+        return mark
+    (left, top, right, bottom), (width, height) = choice.box, choice.shape.sides
+    boxes = grouping.ink.boxes
+    touching = np.flatnonzero(((boxes[:, :2] < (right, bottom)) & (boxes[:, 2:] > (left, top))).all(axis=1))
+    ink = grouping.ink.select(touching)
+    own = ink.paint(np.arange(1, len(ink) + 1), choice.box)
+    shares = np.bincount(own.ravel(), minlength=len(ink) + 1)[1:] / ink.masses
+    # A tick runs out to the right; writing comes in from the left as well.
+    through = (ink.boxes[:, 0] < left - width / 2) & (shares < 0.5)
+    strays = through | (shares < PASSING_SHARE) | (ink.boxes[:, 3] > bottom + height)
+    if (shares * ink.masses)[strays].sum() > 0.6 * (shares * ink.masses).sum():
+        return Text(text="unticked", confidence=DOUBTFUL)
+    return mark
+
+
+def _check_cells(page: Page, grid: Grid, texts: Texts, combed: set[int]) -> list[_Choice]:
+    """Small, squarish cells that stand by themselves and hold no caption and no figure.
+
+    A black one is a bullet or a mark for the scanner, unless it turns out to be the twin of a check box.
+    """
+    choices = []
     for cell in grid.cells:
         width, height = cell.box[2] - cell.box[0], cell.box[3] - cell.box[1]
         if cell.id in combed or not (SMALLEST <= height <= LARGEST and 0.7 <= width / height <= 1.7):
             continue
         if len(grid.neighbours(cell)) > 1 or any(_is_wording(said, cell.box) for said in texts.in_cell(cell.id)):
             continue
-        choice = _Choice(TickBox(box=cell.box, round=False), cell)
-        (black if classification.cells[cell.id].kind == "black" else plain).append(choice)
-    # A black square is a bullet or a mark for the scanner, unless it is the twin of a check box.
-    sizes = {choice.shape.sides for choice in plain}
-    return plain + [choice for choice in black if any(one_size(choice.shape.sides, size) for size in sizes)]
+        left, top, right, bottom = (max(side, 0) // SHADE_STEP for side in cell.box)
+        if (page.shade[top:bottom, left:right] < BLACK_LEVEL).sum() < 0.5 * (right - left) * (bottom - top):
+            choices.append(_Choice(TickBox(box=cell.box, round=False), cell))
+    return choices
 
 
-def _is_a_cell(box: TickBox, grid: Grid) -> bool:
+def _in_its_cell(box: TickBox, grid: Grid) -> _Choice:
+    """With the cell that is no more than the box itself, if there is one."""
     cell = grid.at((box.box[0] + box.box[2]) // 2, (box.box[1] + box.box[3]) // 2)
-    return cell is not None and not box.round and cell.box[3] - cell.box[1] < 1.3 * box.sides[1]
+    same = cell and cell.box[2] - cell.box[0] < 1.35 * box.sides[0] and cell.box[3] - cell.box[1] < 1.35 * box.sides[1]
+    return _Choice(box, cell if same else None)
 
 
 def _is_wording(said: Said, box: Box) -> bool:
@@ -80,7 +115,8 @@ def _is_wording(said: Said, box: Box) -> bool:
 
 
 def _is_a_mark(said: Said, box: Box) -> bool:
-    return said.box[2] - said.box[0] <= 2.5 * (box[2] - box[0]) and (said.written or said.box[0] < box[2] > box[0])
+    short = said.box[2] - said.box[0] <= 3 * (box[2] - box[0])
+    return short and said.box[0] < box[2] and said.box[2] > box[0] and (said.written or len(said.text) <= 2)
 
 
 def _rows(choices: list[_Choice]) -> Iterator[list[_Choice]]:
