@@ -25,6 +25,7 @@ class Arrival:
     whole: bool = False
     fault: str | None = None  # why this version could not be taken
     next_try: float = 0.0
+    left_to_another: bool = False  # it is stored, and whoever stored it was given time to move it
 
     def is_settled(self, now: float) -> bool:
         return now - self.changed >= self.quiet_seconds and now >= self.next_try

@@ -61,7 +61,8 @@ class Watcher:
 
     def _is_whole(self, arrival: Arrival, now: float) -> bool:
         if not arrival.whole:
-            arrival.fault = self._inspector.fault_of(arrival.path) or (arrival.fault and self._read_fault(arrival))
+            failed_before = arrival.fault is not None
+            arrival.fault = self._inspector.fault_of(arrival.path) or (_read_fault(arrival) if failed_before else None)
             arrival.whole = arrival.fault is None
         if arrival.fault:
             arrival.next_try = now + min(RETRY_SECONDS, self._plan.patience_seconds)
@@ -106,6 +107,9 @@ class Watcher:
         """If its place among the done files is empty, whoever stored it did not get as far as moving it."""
         shelf, source = f"{DONE}/{repeat.batch_id}", self._source(arrival)
         unmoved = repeat.source == storable(source) and not (self._plan.folder / shelf / source).exists()
+        if unmoved and not arrival.left_to_another:  # which may be a live watcher, about to
+            arrival.left_to_another, arrival.next_try = True, now + RETRY_SECONDS
+            return
         news = f"is a repeat of {repeat.source} in batch {repeat.batch_id}, and was not queued again"
         self._move(arrival, shelf if unmoved else REPEATS, now, news, noted=not unmoved)
 
@@ -127,16 +131,16 @@ class Watcher:
     def _source(self, arrival: Arrival) -> str:
         return arrival.path.relative_to(self._plan.folder).as_posix()
 
-    @staticmethod
-    def _read_fault(arrival: Arrival) -> str | None:
-        """After a failure to store a file, it must read to its end before it may join a batch again."""
-        try:
-            with arrival.path.open("rb") as file:
-                while file.read(1 << 20):
-                    pass
-        except OSError as error:
-            return error.strerror
-        return None
+
+def _read_fault(arrival: Arrival) -> str | None:
+    """A file that could not be stored must read to its end before it joins a batch again."""
+    try:
+        with arrival.path.open("rb") as file:
+            while file.read(1 << 20):
+                pass
+    except OSError as error:
+        return error.strerror
+    return None
 
 
 def _is_growing(arrivals: list[Arrival], ready: list[Arrival], now: float) -> bool:
