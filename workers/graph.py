@@ -25,7 +25,7 @@ from .fields import group_ink
 from .labels import label_fields
 from .lines import remove_rules
 from .orders import mask_cards, read_order
-from .pictures import draw_pictures, draw_preview
+from .pictures import caption_pieces, draw_pictures, draw_preview
 from .preprocess import find_barcodes, prepare
 from .profiles import drop_print, match_profile, name_fields, recall_print
 from .read import read_page
@@ -117,7 +117,8 @@ def _regions(
         order=order,
         barcodes=barcodes,
     )
-    pictures = {"scan.jpg": preview, **draw_pictures(ruling, grouping, options.images)}
+    captions = caption_pieces(fields, classification, reading)
+    pictures = {"scan.jpg": preview, **draw_pictures(ruling, grouping, options.images, captions)}
     return (Outcome(result if options.card_numbers else mask_cards(result), pictures, placement.to_source),)
 
 

@@ -6,13 +6,17 @@ in the browser: that takes a fifth of the time of a 1-bit PNG and fewer bytes, a
 
 import math
 import zlib
+from collections.abc import Sequence
 
 import cv2
 import numpy as np
 
 from ..models.arrays import Array
+from ..models.classes import Classification
+from ..models.field import Field
 from ..models.grouping import Grouping
 from ..models.ink import Ink
+from ..models.reading import Reading
 from ..models.ruling import Ruling
 from ..models.scan import Scan
 
@@ -31,9 +35,9 @@ def draw_preview(scan: Scan) -> bytes:
     return _encode(".jpg", reduced, cv2.IMWRITE_JPEG_QUALITY, PREVIEW_QUALITY)
 
 
-def draw_pictures(ruling: Ruling, grouping: Grouping, images: bool) -> dict[str, bytes]:
+def draw_pictures(ruling: Ruling, grouping: Grouping, images: bool, captions: Sequence[int] = ()) -> dict[str, bytes]:
     """The viewer's ink and, with `images`, the result's two images. All are in pixels of the upright page."""
-    pictures = {"ink.bin": pack_ink(grouping, ruling.restored)}
+    pictures = {"ink.bin": pack_ink(grouping, ruling.restored, captions)}
     if images:
         paper = ~ruling.writing.mask()
         pictures["clean.png"] = _encode(".png", paper.view(np.uint8), cv2.IMWRITE_PNG_BILEVEL, 1)
@@ -41,12 +45,24 @@ def draw_pictures(ruling: Ruling, grouping: Grouping, images: bool) -> dict[str,
     return pictures
 
 
-def pack_ink(grouping: Grouping, restored: Ink) -> bytes:
+def caption_pieces(fields: Sequence[Field], classification: Classification, reading: Reading | None) -> list[int]:
+    """The print in a field's box that is its label and no part of its value. A value is shown without it."""
+    holders = {cell: field for field in fields for cell in field.cells}
+    pieces = []
+    for phrase, read in zip(classification.phrases, reading.phrases, strict=True) if reading else ():
+        field, words = holders.get(phrase.cell), _letters(read.text)
+        if field and phrase.handwritten < 0.5 and words in _letters(field.label) and words not in _letters(field.value):
+            pieces += phrase.pieces
+    return pieces
+
+
+def pack_ink(grouping: Grouping, restored: Ink, captions: Sequence[int]) -> bytes:
     """The grouped pieces and then the restored ones, as the viewer's `ink.js` reads them.
 
     A zlib stream of these columns of little-endian numbers, each with all its lowest bytes first:
-    six uint32 (format, width, height, grouped pieces, restored pieces, runs); uint32 runs in each piece; uint16 owner
-    of each grouped piece; and for the runs, uint16 steps in y, steps in x, and lengths.
+    six uint32 (format, width, height, grouped pieces, restored pieces, runs); uint32 runs in each piece; for each
+    grouped piece its uint16 owner, and a uint8 that is 1 in a caption; for the runs, uint16 steps in y, steps in x,
+    and lengths.
     """
     ink = grouping.ink
     y, start, stop = np.concatenate([ink.runs, restored.runs]).T
@@ -54,6 +70,7 @@ def pack_ink(grouping: Grouping, restored: Ink) -> bytes:
         np.array([INK_FORMAT, ink.shape[1], ink.shape[0], len(ink), len(restored), len(y)], "<u4"),
         np.concatenate([np.diff(ink.offsets), np.diff(restored.offsets)]).astype("<u4"),
         grouping.owners.astype("<u2"),
+        np.isin(np.arange(len(ink)), captions).view(np.uint8),
         _steps(y),
         _steps(start),
         (stop - start).astype("<u2"),
@@ -66,6 +83,10 @@ def _steps(places: Array) -> Array:
     """Differences modulo 65,536, with the sign in the lowest bit so that small ones have a high byte of zero."""
     steps = np.diff(places, prepend=0).astype("<i2")
     return (steps << 1) ^ (steps >> 15)
+
+
+def _letters(text: str) -> str:
+    return "".join(filter(str.isalnum, text))
 
 
 def _encode(extension: str, image: Array, *settings: int) -> bytes:

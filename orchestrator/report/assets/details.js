@@ -4,7 +4,7 @@
 const CUSTOMER_PARTS = ["customer", "address", "postcode", "city", "country", "phone", "email"];
 const LINE_PARTS = { reference: "Reference", description: "Description", quantity: "Qty", unit_price: "Price", line_total: "Total" };
 const CLOSING_PARTS = ["subtotal", "discount", "postage", "tax", "total", "payment", "card_number"];
-const INK_SCALE = 0.5; // screen pixels for one of the upright page
+const LISTED_INK = { width: 200, height: 38, scale: 0.55 };
 
 const isDoubtful = (field) => field.confidence < DOUBTFUL_BELOW;
 const isFilled = (field) => !["", "unticked", "absent"].includes(field.value);
@@ -19,16 +19,21 @@ const inkWatcher = new IntersectionObserver((entries) => {
   }
 }, { rootMargin: "200px" });
 
-function inkPicture(sheet, value, scale = INK_SCALE) {
-  const canvas = sheet.inkOf(value);
-  if (!canvas) return h("span.faint", "no ink");
-  Object.assign(canvas.style, { width: `${canvas.width * scale}px` });
+/** At most this large on the screen. It is reduced here: left to CSS, thin strokes would drop out, and an E be an F. */
+function inkPicture(sheet, value, { width, height, scale }) {
+  const ink = sheet.inkOf(value);
+  if (!ink) return h("span.faint", "no ink");
+  const factor = Math.min(scale, width / ink.width, height / ink.height) * devicePixelRatio;
+  const canvas = h("canvas", { width: Math.ceil(ink.width * factor), height: Math.ceil(ink.height * factor), role: "img", "aria-label": "Ink" });
+  canvas.style.width = `${canvas.width / devicePixelRatio}px`;
+  const context = Object.assign(canvas.getContext("2d"), { imageSmoothingQuality: "high" });
+  context.drawImage(ink, 0, 0, canvas.width, canvas.height);
   return canvas;
 }
 
 function lazyInk(sheet, value) {
   const holder = h(".ink");
-  holder.paint = () => fill(holder, inkPicture(sheet, value));
+  holder.paint = () => fill(holder, inkPicture(sheet, value, { ...LISTED_INK, width: holder.clientWidth - 12 }));
   inkWatcher.observe(holder);
   return holder;
 }

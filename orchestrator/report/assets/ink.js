@@ -25,18 +25,23 @@ class Ink {
     if (format !== INK_FORMAT) throw new Error("This page's ink was stored by a later release of formmill.");
     const counts = column(Uint32Array, grouped + restored);
     const owners = column(Uint16Array, grouped);
+    const captions = column(Uint8Array, grouped);
     Object.assign(this, { width, height });
     this.y = summed(column(Uint16Array, runs));
     this.x = summed(column(Uint16Array, runs));
     this.lengths = column(Uint16Array, runs);
 
     let end = 0;
-    const pieces = Array.from(counts, (count, n) => this.#piece(end, (end += count), owners[n] ?? 0));
+    const pieces = Array.from(counts, (count, n) => {
+      const [first, owner, caption] = [end, owners[n] ?? 0, Boolean(captions[n])];
+      end += count;
+      return { first, end, owner, caption, box: this.#boxOf(first, end) };
+    });
     this.pieces = pieces.slice(0, grouped);
     this.restored = pieces.slice(grouped);
   }
 
-  #piece(first, end, owner) {
+  #boxOf(first, end) {
     let [left, top, right, bottom] = [Infinity, Infinity, 0, 0];
     for (let run = first; run < end; run++) {
       left = Math.min(left, this.x[run]);
@@ -44,7 +49,7 @@ class Ink {
       top = Math.min(top, this.y[run]);
       bottom = Math.max(bottom, this.y[run] + 1);
     }
-    return { first, end, owner, box: [left, top, right, bottom] };
+    return [left, top, right, bottom];
   }
 
   /** A canvas of what lies in the box, each piece in the colour that `colourOf` gives it as [red, green, blue]. */

@@ -55,7 +55,8 @@ class Sheet {
     const boxes = new Map(
       this.result.cells.filter(({ id }) => cells.includes(id)).map((cell) => [cell.id, boxAround(this.upright(cell.polygon))]),
     );
-    return this.ink.pieces.filter(({ box, owner }) => {
+    return this.ink.pieces.filter(({ box, owner, caption }) => {
+      if (caption) return false;
       const centre = centreOf(box);
       if (!boxes.has(owner)) return holds(place, centre) && (!owner || !boxes.size);
       return holds(place, centre) || !holds(boxes.get(owner), centre);

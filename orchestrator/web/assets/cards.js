@@ -2,7 +2,8 @@
 // What the review queue shows: the card with one value and its ink, and what else is on the page.
 
 const CHOICE_NAMES = { flagged: "Keep flagged", passed: "Release" };
-const CARD_INK_SCALE = 1.25;
+const CARD_INK = { height: 102, scale: 1.25 };
+const STEP_INK = { width: 150, height: 30, scale: 0.4 };
 const UP_NEXT = 8;
 
 /** One card serves every step, so the keyboard never loses its place. */
@@ -47,7 +48,7 @@ class Card {
     const read = step.key !== VERDICT && confidence < 1 && origin !== "price_list";
     fill(this.heading, h("h2", { title: step.label }, step.label), read && tag(step.open ? "warn" : "plain", `${percent(confidence)} sure`));
     this.ink.hidden = step.key === VERDICT;
-    fill(this.ink, !this.ink.hidden && inkPicture(sheet, step.place ?? {}, CARD_INK_SCALE));
+    fill(this.ink, !this.ink.hidden && inkPicture(sheet, step.place ?? {}, { ...CARD_INK, width: Math.max(300, this.ink.clientWidth - 34) }));
     [this.input.hidden, this.choices.hidden] = [Boolean(step.choices), !step.choices];
     this.input.ariaLabel = this.choices.ariaLabel = step.label;
     [this.locked, this.text] = [false, text];
@@ -91,7 +92,7 @@ function fieldsAround(page, current, go) {
   const stateOf = (step) => (step.key === current.key ? ".current" : page.skipped.has(step.key) ? ".skipped" : step.open ? "" : ".checked");
   return h(".steps",
     shown.map((step) => h(`.step${stateOf(step)}`, { onclick: () => go(step.key) },
-      h("span.name", step.label), h(".ink", inkPicture(page.sheet, step.place, 0.4)), h(".value", step.text))),
+      h("span.name", step.label), h(".ink", inkPicture(page.sheet, step.place, STEP_INK)), h(".value", step.text))),
     steps.length > first + shown.length && h("p.faint", `and ${number(steps.length - first - shown.length)} more on this page`));
 }
 

@@ -84,10 +84,12 @@ class ReviewQueue {
   async #submit() {
     const [page, { step, text }] = [this.#page, this.card];
     if (!step.open && text === step.text && !page.skipped.has(step.key) && !step.place?.doubtful) return this.#advance();
-    const saved = page.save(step.key, text).then(() => ++this.#checked, (error) => this.#refused(page, step.key, text, error));
+    this.#checked++;
+    const saved = page.save(step.key, text).catch((error) => this.#refused(page, step.key, text, error));
     if (step.ofOrder || !page.steps.some((step) => step.open)) {
       this.card.locked = true;
-      if (!(await saved) || !this.card.locked) return;
+      await saved;
+      if (page !== this.#page || !this.card.locked) return; // a refusal has opened its step again
     }
     this.#advance();
   }
@@ -104,13 +106,14 @@ class ReviewQueue {
     if (!nextOpen()) {
       this.card.locked = true;
       await page.saving;
+      if (page !== this.#page || !this.card.locked) return;
     }
-    if (page !== this.#page) return;
     if (nextOpen()) this.#go(nextOpen().key);
     else this.#nextPage();
   }
 
   async #refused(page, key, text, error) {
+    this.#checked--;
     if (page !== this.#page) return notify(`“${text}” was not saved. ${error.message}`, "bad");
     page.sent.delete(key);
     this.#go(key, text);
