@@ -59,16 +59,43 @@ def components(mask: Mask, connectivity: int = 8) -> tuple[Array, Array]:
 
 def patches(mask: Mask, margin: int = 0) -> Iterator[tuple[Window, Mask]]:
     """Each connected part of a mask, as a window around it and the part within that window."""
-    if mask.any():
-        labels, stats = components(mask)
-        for label, (left, top, width, height, _) in enumerate(stats[1:].tolist(), 1):
-            window = np.s_[max(top - margin, 0) : top + height + margin, max(left - margin, 0) : left + width + margin]
-            yield window, labels[window] == label
+    outlines, nesting = cv2.findContours(mask.view(np.uint8), cv2.RETR_CCOMP, cv2.CHAIN_APPROX_SIMPLE)
+    for n, outline in enumerate(outlines):
+        if nesting[0, n, 3] < 0:  # the others are holes
+            left, top, width, height = cv2.boundingRect(outline)
+            x, y = max(left - margin, 0), max(top - margin, 0)
+            window = np.s_[y : top + height + margin, x : left + width + margin]
+            part = mask[window].astype(np.uint8)
+            cv2.floodFill(part, None, (outline[0, 0] - (x, y)).tolist(), (2,), flags=8)
+            yield window, part == 2
+
+
+def carried_on(values: Array, known: Mask) -> Array:
+    """Known values, smoothed a little, and elsewhere the mean of the nearest ones."""
+    weights = known.astype(np.float32)
+    pyramid = [(values * weights, weights)]
+    while max(pyramid[-1][1].shape) > 1:
+        pyramid.append((cv2.pyrDown(pyramid[-1][0]), cv2.pyrDown(pyramid[-1][1])))
+    result = np.full((1, 1), values[known].mean(), np.float32)
+    for sums, weights in pyramid[:0:-1]:
+        result = (sums + 0.02 * cv2.resize(result, sums.shape[::-1])) / (weights + 0.02)
+    return cv2.resize(result, values.shape[::-1])
 
 
 def in_pixels(window: Window) -> Window:
     rows, columns = (slice(side.start * SHADE_STEP, side.stop * SHADE_STEP) for side in window)
     return rows, columns
+
+
+def block_minima(flat: Array) -> Array:
+    """The darkest pixel of each block."""
+    rows = np.minimum(np.minimum(flat[::4], flat[1::4]), np.minimum(flat[2::4], flat[3::4]))
+    return np.minimum.reduce(cv2.split(rows.reshape(len(rows), -1, SHADE_STEP)))
+
+
+def unevenness(image: Array) -> Array:
+    """The range of levels among each pixel and its eight neighbours."""
+    return _morphed(image, cv2.MORPH_GRADIENT, 3)
 
 
 def _morphed(image: Array, operation: int, side: int) -> Array:

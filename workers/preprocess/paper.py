@@ -1,4 +1,4 @@
-"""Finds how light the bare paper is all over the page, and what lies around the sheet.
+"""Finds how light the bare paper is all over the page.
 
 With the strokes closed away, a page is a few smooth regions parted by steps. A shadow has no step and so stays part
 of the paper; a tint, a black area and the backing each have one.
@@ -6,13 +6,14 @@ of the paper; a tint, a black area and the backing each have one.
 
 import cv2
 import numpy as np
+from numba import njit
 
 from ...models.arrays import Array, Grey, Mask
-from .imaging import closed, components, highest, lowest, reduced
+from ...models.page import SHADE_STEP
+from .imaging import carried_on, closed, components, highest, lowest, reduced
 
 STROKE_BLOCKS = 5  # anything narrower than this, 1.7 mm, is a stroke
 STEP = 0.045  # a change of light by this share within 1.4 mm is an edge
-BACKING_LEVEL = 150  # of 255 for paper
 
 
 def paper_light(small: Grey) -> Grey:
@@ -29,7 +30,7 @@ def paper_light(small: Grey) -> Grey:
     levels = np.bincount(labels.ravel(), ground.ravel()) / areas.clip(1)
     worth = (np.bincount(labels[strokes], minlength=len(areas)) + 0.02 * areas) * levels
     main = 1 + int(worth[1:].argmax())
-    light = _carried_on(ground, labels == main)
+    light = carried_on(ground, labels == main)
 
     # White boxes on a tinted form are the paper; white backing around a coloured sheet is not.
     ratios = np.bincount(labels.ravel(), (ground / light).ravel()) / areas.clip(1)
@@ -43,22 +44,21 @@ def paper_light(small: Grey) -> Grey:
     return np.asarray(cv2.resize(cv2.convertScaleAbs(light), small.shape[::-1]), np.uint8)
 
 
-def find_backing(flat: Grey) -> Mask:
-    """The blocks of a flattened page that are dark and joined to its outside."""
-    framed = np.pad(flat, STROKE_BLOCKS)
-    dark = (closed(framed, STROKE_BLOCKS) < BACKING_LEVEL).view(np.uint8)
-    cv2.floodFill(dark, None, (0, 0), (2,))
-    inside = np.s_[STROKE_BLOCKS:-STROKE_BLOCKS]
-    return highest(dark == 2, 3)[inside, inside]
+def even_out(page: Grey, light: Grey, backing: Mask) -> None:
+    """Scales a page, in place, so that its paper is 255. So is its backing."""
+    gains = cv2.LUT(light, np.rint(255 * 256 / np.arange(256).clip(16)).astype(np.uint16))
+    scale_blocks(page, gains, backing.view(np.uint8) * np.uint8(255))
 
 
-def _carried_on(values: Array, known: Mask) -> Array:
-    """Known values, smoothed a little, and elsewhere the mean of the nearest ones."""
-    weights = known.astype(np.float32)
-    pyramid = [(values * weights, weights)]
-    while max(pyramid[-1][1].shape) > 1:
-        pyramid.append((cv2.pyrDown(pyramid[-1][0]), cv2.pyrDown(pyramid[-1][1])))
-    result = np.full((1, 1), values[known].mean(), np.float32)
-    for sums, weights in pyramid[:0:-1]:
-        result = (sums + 0.02 * cv2.resize(result, sums.shape[::-1])) / (weights + 0.02)
-    return cv2.resize(result, values.shape[::-1])
+@njit(cache=True)
+def scale_blocks(page: Array, gains: Array, floors: Array) -> None:
+    """Multiplies each block by its gain, in 256ths, and raises it to its floor."""
+    gain, floor = np.empty(page.shape[1], np.uint32), np.empty(page.shape[1], np.uint8)
+    for row in range(len(gains)):
+        for column in range(gains.shape[1]):
+            for x in range(SHADE_STEP):
+                gain[SHADE_STEP * column + x], floor[SHADE_STEP * column + x] = gains[row, column], floors[row, column]
+        for y in range(SHADE_STEP * row, SHADE_STEP * (row + 1)):
+            line = page[y]
+            for x in range(len(line)):
+                line[x] = max(np.uint8(min(np.uint32(line[x] * gain[x] + 128) >> 8, 255)), floor[x])

@@ -12,10 +12,10 @@ from .imaging import closed, reduced
 SHEET_INCHES = (5.5, 17.5)  # the long side, from A6 to A3
 SCREEN_DPI = (72, 96)  # what programs write when they do not know
 USUAL_DPI = np.array([72, 75, 96, 100, 120, 150, 200, 240, 300, 400, 600, 1200])
-A4_INCHES, LETTER_INCHES = 11.69, 11.0
+SHEETS = {1.414: 11.69, 1.294: 11.0}  # inches of the long side by its ratio to the short: A4 and Letter
 CREDIBLE_LETTER_MM = (1.0, 12.0)  # the median letter's height, beyond which a tag is not believed
 SHEET_LETTER_MM = (1.1, 6.0)  # the same for a picture in the shape of a sheet
-USUAL_LETTER_MM = (1.5, 4.0)  # and for a cutting of any other shape
+USUAL_LETTER_MM = (1.5, 2.8)  # and for a cutting of any other shape
 LEAST_DPI = 50.0
 
 
@@ -55,9 +55,10 @@ def letter_height(grey: Grey) -> float | None:
 
 def _estimated(width: float, height: float, letter: float | None) -> float:
     short, long = sorted((width, height))
-    dpi = long / (LETTER_INCHES if long / short < 1.35 else A4_INCHES)
+    ratio = min(SHEETS, key=lambda ratio: abs(ratio - long / short))
+    dpi = long / SHEETS[ratio]
     if letter:
-        least, most = SHEET_LETTER_MM if 1.15 < long / short < 1.5 else USUAL_LETTER_MM
+        least, most = SHEET_LETTER_MM if abs(ratio - long / short) < 0.035 else USUAL_LETTER_MM
         dpi = min(max(dpi, letter * 25.4 / most), letter * 25.4 / least)
     elif dpi < LEAST_DPI:
         return 300.0  # a scrap with nothing to judge by is left at its size

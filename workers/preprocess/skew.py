@@ -9,7 +9,7 @@ from .imaging import closed, reduced
 
 SURVEY_DPI = 75
 MAX_SKEW = 20.0  # degrees
-LEAST_SKEW = 0.03  # degrees; less moves nothing by a pixel
+WORTH_TURNING = 1.02  # a page that is all but level is left alone, and so is not blurred
 STANDS_OUT = 2.0  # how much sharper than the median angle the best one must be
 
 
@@ -21,21 +21,22 @@ def measure_skew(grey: Grey, dpi: tuple[float, float]) -> float:
     if len(places) < 50:
         return 0.0
     random = np.random.default_rng(0)
-    places = places[random.integers(len(places), size=30_000)] if len(places) > 30_000 else random.permutation(places)
+    places = places[random.integers(len(places), size=12_000)] if len(places) > 12_000 else random.permutation(places)
     y, x = np.divmod(places, small.shape[1])
     # Scattered within their pixels, or the pixel grid itself would be the sharpest pattern, at 0 degrees.
     points = (np.stack([x, y]) + random.random((2, len(places)))) * (min(dpi) / np.array(dpi))[:, None]
     weights = np.sqrt(strokes.reshape(-1)[places].astype(np.float64))
 
     angles = np.arange(-MAX_SKEW, MAX_SKEW + 0.1, 0.4)
-    scores = sharpness(np.ascontiguousarray(points[:, :6000]) / 2, weights[:6000], angles)
+    scores = sharpness(np.ascontiguousarray(points[:, :3000]) / 2, weights[:3000], angles)
     if scores.max() < STANDS_OUT * np.median(scores):
         return 0.0
     best = angles[scores.argmax()]
     for step, count in ((0.1, 4), (0.025, 3)):
         angles = best + step * np.arange(-count, count + 1)
         best = angles[sharpness(points, weights, angles).argmax()]
-    return round(float(best), 3) if abs(best) >= LEAST_SKEW else 0.0
+    level, turned = sharpness(points, weights, np.array([0, best]))
+    return round(float(best), 3) if turned > WORTH_TURNING * level else 0.0
 
 
 @njit(cache=True)

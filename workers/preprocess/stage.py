@@ -3,17 +3,27 @@
 import cv2
 import numpy as np
 
-from ...models.geometry import PAGE_DPI
-from ...models.page import INK_LEVEL, SHADE_STEP, Page, Placement
+from ...models.arrays import Grey, Mask
+from ...models.geometry import MM, PAGE_DPI
+from ...models.ink import Ink
+from ...models.page import INK_LEVEL, SHADE_STEP, TINT_LEVEL, Page, Placement
 from ...models.scan import Scan
 from ..pieces import find_pieces
-from .areas import lift_black_areas, lift_tints
-from .imaging import enlarged, reduced
-from .paper import find_backing, paper_light
+from .backing import find_backing
+from .blemishes import erase, find_dust, find_fastenings, find_stains
+from .faint import Faintest, faintest_ink
+from .imaging import reduced
+from .inverse import lift_inverse
+from .orientation import find_rotation
+from .paper import even_out, paper_light
 from .resolution import choose_resolution
+from .ridges import draw_faint_rules
 from .skew import measure_skew
 from .threshold import stroke_tones
-from .upright import is_negative, level_page
+from .tints import drop_margins, lift_plain_tints, lift_screens
+from .upright import is_negative, level_page, quarter_turn, turned
+
+LEAST_WRITING_MM = 3.0  # a page whose marks, end to end, are shorter is blank
 
 
 def prepare(scan: Scan) -> tuple[Page, Placement]:
@@ -22,20 +32,50 @@ def prepare(scan: Scan) -> tuple[Page, Placement]:
     dpi = choose_resolution(grey, scan.dpi)
     skew = measure_skew(grey, dpi)
     flat, to_source = level_page(grey, dpi, skew)
-    small = reduced(flat, SHADE_STEP)
+    coarseness = PAGE_DPI / min(dpi)
+    small, backing = flatten(flat)
+    shade = lift_areas(flat, small, backing)
+    faintest = faintest_ink(flat, small, coarseness)
+    tone = stroke_tones(flat, faintest.stroke, coarseness)
+    pieces = clean(tone, flat, backing, faintest, coarseness)
+    ruled = draw_faint_rules(tone, flat, small, faintest)
+    rotation = find_rotation(tone, pieces.boxes)
+    to_source = to_source @ quarter_turn(tone.shape, rotation)
+    placement = Placement(grey.shape[1], grey.shape[0], dpi, rotation, skew, to_source)
+    if not ruled and is_blank(pieces, shade):
+        return Page(np.full_like(tone, 255), np.full_like(shade, 255), blank=True), placement
+    return Page(turned(tone, rotation), turned(shade, rotation)), placement
+
+
+def flatten(page: Grey) -> tuple[Grey, Mask]:
+    """Makes paper and backing 255, in place. Gives the means of the page's blocks, and which of them are backing."""
+    small = reduced(page, SHADE_STEP)
     light = paper_light(small)
-    cv2.divide(flat, enlarged(light), flat, 255)
     small = cv2.divide(small, light, scale=255)
     backing = find_backing(small)
-    np.copyto(flat, 255, where=enlarged(backing))
     small[backing] = 255
+    even_out(page, light, backing)
+    return small, backing
+
+
+def lift_areas(flat: Grey, small: Grey, backing: Mask) -> Grey:
+    """Moves tints and black areas off the page, in place, and gives them as `Page.shade`."""
     shade = np.full_like(small, 255)
-    lift_black_areas(flat, small, shade)
-    lift_tints(flat, reduced(flat, SHADE_STEP), shade)
-    tone = stroke_tones(flat, 36, max(2, round(1.5 * PAGE_DPI / min(dpi))))
+    lift_screens(flat, small, shade)
+    lift_inverse(flat, small, shade, backing)
+    lift_plain_tints(flat, small, shade)
+    drop_margins(shade, backing)
+    return shade
+
+
+def clean(tone: Grey, flat: Grey, backing: Mask, faintest: Faintest, coarseness: float) -> Ink:
+    """Erases the blemishes from `tone`, and gives the pieces that are left."""
     pieces = find_pieces(tone < INK_LEVEL)
-    for left, top, right, bottom in pieces.boxes[pieces.masses < 8].tolist():
-        tone[top:bottom, left:right] = 255
-    height, width = grey.shape
-    blank = bool((pieces.masses > 60).sum() < 2)
-    return Page(tone, shade, blank), Placement(width, height, dpi, 0, skew, to_source)
+    pieces = erase(tone, pieces, find_stains(pieces, flat, faintest.piece))
+    pieces = erase(tone, pieces, find_dust(pieces, coarseness))
+    return erase(tone, pieces, find_fastenings(pieces, backing))
+
+
+def is_blank(pieces: Ink, shade: Grey) -> bool:
+    long = (pieces.boxes[:, 2:] - pieces.boxes[:, :2]).max(axis=1) / MM
+    return bool(long[long > 1.5].sum() < LEAST_WRITING_MM and (shade < TINT_LEVEL).mean() < 0.002)
