@@ -21,10 +21,21 @@ def find_runs(mask: Mask) -> Array:
 
 def find_pieces(mask: Mask) -> Ink:
     """The 8-connected pieces of a mask, numbered by their topmost, then leftmost, pixel."""
-    runs = find_runs(mask)
+    return _as_pieces(mask.shape, find_runs(mask))
+
+
+def pieces_of_pixels(shape: tuple[int, ...], y: Array, x: Array) -> Ink:
+    """The same for a few pixels given by their places, without a pass over the page."""
+    places = np.unique(y.astype(np.int64) * (shape[1] + 1) + x)
+    firsts = np.flatnonzero(np.diff(places, prepend=-2) > 1)
+    row, start = np.divmod(places[firsts], shape[1] + 1)
+    return _as_pieces(shape, np.stack([row, start, start + np.diff(firsts, append=len(places))], 1).astype(np.int32))
+
+
+def _as_pieces(shape: tuple[int, ...], runs: Array) -> Ink:
     labels = _label_runs(runs)
     offsets = np.append(0, np.cumsum(np.bincount(labels)))
-    return Ink((mask.shape[0], mask.shape[1]), runs[np.argsort(labels, kind="stable")], offsets)
+    return Ink((shape[0], shape[1]), runs[np.argsort(labels, kind="stable")], offsets)
 
 
 @njit(cache=True)

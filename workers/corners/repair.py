@@ -2,10 +2,12 @@
 
 from ...models.geometry import Point, px
 from ...models.ink import Ink
+from ..tracks import Pair
 from .frame import OVERSHOOT, TOUCH_PX, End, Frame
 
 LOST_ARM = px(45)  # the most that a corner may have lost of either rule
 MIN_LOSS = px(1.5)  # of both arms together: less is a break, not a lost corner
+FLAP_REACH = 1.4  # a flap that lies askew hides more of an inner rule than of the frame
 CREASE = px(2)  # of a lost arm that a fold's own edge may cross
 CLEAR_SHARE = 0.8  # of a lost arm that must be bare paper: what took the rule took the print as well
 
@@ -17,6 +19,7 @@ def repair_corners(frame: Frame, writing: Ink) -> tuple[Frame, list[Point]]:
     are then drawn on to the repaired frame. A corner that has lost the whole of one arm is not repaired.
     """
     pairs = [(across, down) for across in frame.open_ends[0] for down in frame.open_ends[1] if _facing(across, down)]
+    pairs = _of_one_figure(frame, pairs)
     pairs.sort(key=lambda ends: -(ends[1].level * ends[0].heading + ends[0].level * ends[1].heading))
     taken: set[End] = set()
     corners, reaches = [], []
@@ -32,6 +35,13 @@ def repair_corners(frame: Frame, writing: Ink) -> tuple[Frame, list[Point]]:
     return frame.drawn_on(reaches), corners
 
 
+def _of_one_figure(frame: Frame, pairs: list[Pair[End]]) -> list[Pair[End]]:
+    """Ends of connected rules, or of the two halves of a box that has lost opposite corners."""
+    figures = [(frame.groups[0][across.index], frame.groups[1][down.index]) for across, down in pairs]
+    known = set(figures)
+    return [ends for ends, (first, second) in zip(pairs, figures, strict=True) if (second, first) in known]
+
+
 def _missing(end: End, other: End) -> float:
     return (other.level - end.along) * end.heading
 
@@ -45,7 +55,6 @@ def _is_lost_corner(frame: Frame, across: End, down: End, writing: Ink) -> bool:
     arms = (across, down), (down, across)
     return (
         all(frame.tracks[end.way][end.index].style != "edge" for end in (across, down))
-        and frame.groups[0][across.index] == frame.groups[1][down.index]
         and any(_is_frame_line(frame, *arm) for arm in arms)
         and all(_is_clear(frame, *arm, writing) for arm in arms)
     )
@@ -76,4 +85,4 @@ def _under_fold(frame: Frame, inner: End, end: End, other: End) -> bool:
     if inner.side != end.side or not TOUCH_PX < depth <= _missing(other, end) + OVERSHOOT:
         return False
     blocked = frame.ahead(inner.way, inner.along, inner.level, inner.heading)[1] < distance - TOUCH_PX
-    return 0 < distance <= LOST_ARM and not blocked.any()
+    return 0 < distance <= FLAP_REACH * _missing(end, other) + OVERSHOOT and not blocked.any()

@@ -19,7 +19,6 @@ FRINGE_PX = 1.3  # ink that stands out no further is the rule's own ragged edge
 class Bands:
     """Parallel arrays with an entry for each column of each rule that runs one way."""
 
-    rule: Array
     x: Array
     top: Array
     bottom: Array  # the last row
@@ -32,8 +31,7 @@ def measure_bands(ink: Mask, tracks: list[Track]) -> Bands:
         margin = 2 if track.style == "solid" else round(2 * track.thickness)
         inside = track.spanning(max(track.start - margin, 0), min(track.end + margin, ink.shape[1] - 1))
         parts.append(_band(ink, inside.start, inside.path, track.thickness, track.style == "solid"))
-    rule = np.repeat(np.arange(len(tracks)), [len(part) for part in parts[1:]])
-    return Bands(rule, *np.concatenate(parts).T.copy())
+    return Bands(*np.concatenate(parts).T.copy())
 
 
 def rub_out(image: Array, bands: Bands) -> None:

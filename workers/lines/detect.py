@@ -6,15 +6,13 @@ import numpy as np
 from ...models.arrays import Mask
 from ...models.page import Page
 from ..pieces import find_pieces, find_runs
-from ..tracks import Pair, Track
 from .dashes import trace_dashes
 from .edges import trace_edges
-from .sift import sift
+from .sift import Lines, sift
 from .trace import trace_lines
 
 
-def find_tracks(page: Page) -> Pair[list[Track]]:
-    """Each drawn line by itself, with the edges of tints: the two lines of a double rule are still two."""
+def find_lines(page: Page) -> Lines:
     ink, turned = page.ink, transposed(page.ink)
     pieces = find_pieces(ink)
     across = trace_lines(ink, pieces.runs) + trace_dashes(ink, pieces.boxes)

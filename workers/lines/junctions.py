@@ -5,89 +5,107 @@ junction is named by its number of points and by the letter that it resembles.
 """
 
 from dataclasses import dataclass
-from typing import Literal
 
-import cv2
 import numpy as np
+from numba import njit
 
-from ...models.arrays import Mask
+from ...models.arrays import Array, Mask
+from ...models.ink import spread
 from ..pieces import find_runs
 from .strip import ROWS, Strip
-
-Shape = Literal["2", "4/C", "4/T", "4/S", "4/V", "6/V", "6/R"]
-Contact = tuple[int, int]  # its first and last column
 
 SLANT = 1.5  # columns that a stroke may move for each row of rule that it passes
 T_RATIO = 2.2  # how much wider than its stem the bar of a T is
 V_OPENING = 2.5  # in rule thicknesses: arms that stand wider apart do not meet inside the rule
+V_TIP = 0.75  # of the arms' span: the tip of a V is narrower, the back of an R is not
 
 
 @dataclass(frozen=True)
-class Junction:
-    above: tuple[Contact, ...]
-    below: tuple[Contact, ...]
+class Junctions:
+    """Arrays with a row for each junction, and a column for each side of the rule: above, below."""
+
+    contacts: Array  # how many
+    first: Array  # the outermost junction points, as columns of the strip
+    last: Array
 
     @property
-    def shape(self) -> Shape:
-        many, few = sorted((self.above, self.below), key=len, reverse=True)
-        if not few:
-            return "2" if len(many) == 1 else "4/V"
-        (many_first, many_last), (few_first, few_last) = _span(many), _span(few)
-        widths = sorted((many_last - many_first + 1, few_last - few_first + 1))
-        if len(many) > 1:
-            return "6/V" if few_last - few_first < 0.75 * (many_last - many_first) else "6/R"
-        if widths[1] >= T_RATIO * widths[0]:
-            return "4/T"
-        return "4/S" if abs(many_first + many_last - few_first - few_last) > widths[0] else "4/C"
+    def widths(self) -> Array:
+        return self.last - self.first + 1
+
+    @property
+    def shapes(self) -> Array:
+        """Each one's name: 2, 4/C, 4/T, 4/S, 4/V, 6/V or 6/R."""
+        few, many = np.sort(self.contacts, axis=1).T
+        narrow, wide = np.sort(self.widths, axis=1).T
+        tip, arms = np.take_along_axis(self.widths, np.argsort(self.contacts, axis=1), axis=1).T
+        shift = np.abs(np.diff(self.first + self.last, axis=1))[:, 0] / 2
+        shapes = {
+            "2": (few == 0) & (many == 1),
+            "4/V": few == 0,
+            "6/V": (many > 1) & (tip < V_TIP * arms),
+            "6/R": many > 1,
+            "4/T": wide >= T_RATIO * narrow,
+            "4/S": shift > narrow / 2,
+        }
+        return np.select(list(shapes.values()), list(shapes), "4/C")
 
 
-def find_junctions(strip: Strip) -> list[Junction]:
+def find_junctions(strip: Strip) -> Junctions:
     """Contacts on opposite sides that a stroke could join make one junction; so do two close ones on one side."""
-    runs = find_runs(np.stack([strip.above, strip.below]))
-    thickness = (strip.bottom - strip.top + 1).tolist()
-    junctions: list[Junction] = []
-    sides: tuple[list[Contact], list[Contact]] = ([], [])
-    for side, first, stop in runs[np.argsort(runs[:, 1], kind="stable")].tolist():
-        own, facing = sides[side], sides[1 - side]
-        crosses = facing and first - facing[-1][1] <= SLANT * thickness[first] + 1
-        turns = len(own) == 1 and not facing and first - own[-1][1] <= V_OPENING * thickness[first]
-        if (own or facing) and not (crosses or turns):
-            junctions.append(Junction(tuple(sides[0]), tuple(sides[1])))
-            sides = ([], [])
-        sides[side].append((first, stop - 1))
-    return junctions + ([Junction(tuple(sides[0]), tuple(sides[1]))] if any(sides) else [])
+    contacts = find_runs(np.stack([strip.above, strip.below]))
+    table = _gather(contacts[np.argsort(contacts[:, 1], kind="stable")], strip.bottom - strip.top + 1)
+    return Junctions(table[:, 0], table[:, 1], table[:, 2])
 
 
-def draw_strokes(strip: Strip, junctions: list[Junction]) -> Mask:
-    """What each junction's shape puts back inside the rule."""
-    strokes = np.zeros((ROWS, len(strip.x)), np.uint8)
-    for junction in junctions:
-        if sides := _sides(junction):
-            (top_first, top_last), (bottom_first, bottom_last) = sides
-            top, bottom = strip.top[top_first] - 1, strip.bottom[bottom_first] + 1
-            corners = [(top_first, top), (top_last, top), (bottom_last, bottom), (bottom_first, bottom)]
-            cv2.fillConvexPoly(strokes, np.array(corners, np.int32), (1,))
-    rows = np.arange(ROWS)[:, None]
-    return strokes.view(bool) & (rows >= strip.top) & (rows <= strip.bottom)
+def draw_strokes(strip: Strip, junctions: Junctions) -> Mask:
+    """What each junction's shape puts back inside the rule: a trapezium between its two sides.
+
+    For 4/C, 4/S, 6/V and 6/R the sides are the outermost junction points. A character with 2 only rests on the
+    rule, and is whole without it.
+    """
+    shapes, first, last = junctions.shapes, junctions.first.copy(), junctions.last.copy()
+    # 4/V: the arms meet inside the rule, so two virtual points on its far side close them.
+    junction = np.flatnonzero(shapes == "4/V")
+    arms = junctions.contacts[junction].argmax(axis=1)
+    quarter = junctions.widths[junction, arms] // 4
+    first[junction, 1 - arms], last[junction, 1 - arms] = (
+        first[junction, arms] + quarter,
+        last[junction, arms] - quarter,
+    )
+    # 4/T: the bar lies along the rule, and only the stem passes through.
+    junction = np.flatnonzero(shapes == "4/T")
+    stem = junctions.widths[junction].argmin(axis=1)
+    bar = first[junction, 1 - stem], last[junction, 1 - stem]
+    first[junction, 1 - stem], last[junction, 1 - stem] = (np.clip(end[junction, stem], *bar) for end in (first, last))
+    return _trapezia(strip, first[shapes != "2"], last[shapes != "2"])
 
 
-def _sides(junction: Junction) -> tuple[Contact, Contact] | None:
-    """The upper and lower side of the trapezium that stands for the hidden stroke."""
-    match junction.shape:
-        case "2":  # the character only rests on the rule, and is whole without it
-            return None
-        case "4/V":  # the arms meet inside the rule: two virtual points on its far side close them
-            first, last = _span(junction.above or junction.below)
-            tip = first + (last - first) // 4, last - (last - first) // 4
-            return ((first, last), tip) if junction.above else (tip, (first, last))
-        case "4/T":  # the bar lies along the rule, and only the stem passes through
-            stem = min(junction.above[0], junction.below[0], key=lambda contact: contact[1] - contact[0])
-            bar = junction.above[0] if stem is junction.below[0] else junction.below[0]
-            foot = min(max(stem[0], bar[0]), bar[1]), max(min(stem[1], bar[1]), bar[0])
-            return (stem, foot) if stem is junction.above[0] else (foot, stem)
-        case _:  # 4/C, 4/S, 6/V and 6/R: the outermost points of each side are joined
-            return _span(junction.above), _span(junction.below)
+def _trapezia(strip: Strip, first: Array, last: Array) -> Mask:
+    top, heights = strip.top[first[:, 0]], strip.bottom[first[:, 0]] - strip.top[first[:, 0]] + 1
+    rows, junction = spread(top, heights), np.repeat(np.arange(len(top)), heights)
+    depth = (rows - top[junction] + 1) / (heights[junction] + 1)
+    left, right = (
+        np.rint(end[junction, 0] * (1 - depth) + end[junction, 1] * depth).astype(int) for end in (first, last)
+    )
+    strokes = np.zeros((ROWS, len(strip.x)), bool)
+    strokes[np.repeat(rows, right - left + 1), spread(left, right - left + 1)] = True
+    return strokes
 
 
-def _span(contacts: tuple[Contact, ...]) -> Contact:
-    return contacts[0][0], contacts[-1][1]
+@njit(cache=True)
+def _gather(contacts: Array, thickness: Array) -> Array:
+    """For each junction: its contacts, first point and last point on each side. `contacts` go from the left."""
+    table = np.zeros((len(contacts), 3, 2), np.int64)
+    n = -1
+    for contact in range(len(contacts)):
+        side, first, stop = contacts[contact, 0], contacts[contact, 1], contacts[contact, 2]
+        own, facing = table[n, 0, side], table[n, 0, 1 - side]
+        crosses = facing > 0 and first - table[n, 2, 1 - side] <= SLANT * thickness[first] + 1
+        turns = own == 1 and facing == 0 and first - table[n, 2, side] <= V_OPENING * thickness[first]
+        if not (crosses or turns):
+            n += 1
+        if not table[n, 0, side]:
+            table[n, 1, side] = first
+        table[n, 0, side] += 1
+        table[n, 2, side] = stop - 1
+    return table[: n + 1]

@@ -1,30 +1,51 @@
 """Parts a page into its rules and its writing."""
 
+from collections.abc import Callable
+
 import numpy as np
 
+from ...models.arrays import Array, Grey, Mask
 from ...models.page import Page
 from ...models.ruling import Ruling
-from ..pieces import find_pieces
-from ..tracks import as_rule
+from ..pieces import find_pieces, pieces_of_pixels
+from ..tracks import Pair, as_rule
+from .arcs import rub_out_arcs
 from .bands import measure_bands, rub_out
-from .detect import find_tracks
-from .junctions import draw_strokes, find_junctions
-from .strip import find_strip
+from .detect import find_lines
+from .sift import Lines
+from .strip import Strip, find_strip
+from .strokes import judge_strokes
 from .styles import whole_rules
 
+Judge = Callable[[Strip, Grey, Mask], tuple[Mask, Mask]]
 
-def remove_rules(page: Page) -> Ruling:
+
+def remove_rules(page: Page, judge: Judge = judge_strokes) -> Ruling:
     """Only level and upright rules are removed; a diagonal counts as writing."""
-    tracks = find_tracks(page)
-    writing, restored = page.ink.copy(), np.zeros(page.ink.shape, bool)
-    views = [(page.ink, writing, restored), (page.ink.T, writing.T, restored.T)]
-    bands = [measure_bands(views[way][0], [t for t in tracks[way] if t.style != "edge"]) for way in (0, 1)]
+    lines = find_lines(page)
+    writing, strips = cut_rules(page, lines)
+    verdicts = [judge(strips[way], facing(page.tone, way), facing(writing, way)) for way in (0, 1)]
+    restored = []
+    for way, (restore, rub) in enumerate(verdicts):
+        facing(writing, way)[strips[way].places(rub)] = False
+        restored.append(strips[way].places(restore)[:: -1 if way else 1])
+    y, x = np.concatenate(restored, axis=1)
+    writing[y, x] = True
+    rules = tuple(as_rule(track, way) for way in (0, 1) for track in whole_rules(lines.tracks[way]))
+    return Ruling(rules, find_pieces(writing), pieces_of_pixels(writing.shape, y, x))
+
+
+def cut_rules(page: Page, lines: Lines) -> tuple[Mask, Pair[Strip]]:
+    """The page's ink with the rules cut out of it, strokes and all, and the strips where something touched them."""
+    writing = page.ink.copy()
+    rub_out_arcs(writing, lines.arcs)
+    drawn = [[track for track in way if track.style != "edge"] for way in lines.tracks]
+    bands = [measure_bands(facing(page.ink, way), drawn[way]) for way in (0, 1)]
     for way in (0, 1):
-        rub_out(views[way][1], bands[way])
-    for (ink, rest, back), band in zip(views, bands, strict=True):
-        strip = find_strip(rest, band)
-        y, x = strip.places(draw_strokes(strip, find_junctions(strip)))
-        inside = (y >= 0) & (y < len(ink))
-        back[y[inside], x[inside]] = ink[y[inside], x[inside]]
-    rules = tuple(as_rule(track, way) for way in (0, 1) for track in whole_rules(tracks[way]))
-    return Ruling(rules, find_pieces(writing | restored), find_pieces(restored))
+        rub_out(facing(writing, way), bands[way])
+    return writing, (find_strip(writing, bands[0]), find_strip(writing.T, bands[1]))
+
+
+def facing(image: Array, way: int) -> Array:
+    """A view in which that way's rules are horizontal."""
+    return image.T if way else image

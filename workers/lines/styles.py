@@ -29,7 +29,9 @@ def _doubled(tracks: list[Track]) -> list[Track]:
     lengths = np.array([len(track) for track in tracks])
     paired = np.maximum(lengths[first], lengths[second]) - shared <= 3 * DOUBLE_SPACING
     whole = list(tracks)
-    paired &= np.array([tracks[a].style == tracks[b].style == "solid" for a, b in zip(first, second, strict=True)], bool)
+    paired &= np.array(
+        [tracks[a].style == tracks[b].style == "solid" for a, b in zip(first, second, strict=True)], bool
+    )
     for one, other, spacing in zip(first[paired], second[paired], distance[paired].tolist(), strict=True):
         thickness = spacing + (tracks[one].thickness + tracks[other].thickness) / 2
         for line, twin in ((one, other), (other, one)):
