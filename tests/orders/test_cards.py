@@ -21,6 +21,8 @@ VALID, MISREAD = "4012888888881881", "4012888888831881"
         ("Visa 4012 8888 8888 1881 exp", "Visa **** **** **** 1881 exp"),
         ("4012-8888-8B88-1881", "****-****-****-1881"),
         ("4012 888 8888 1881", "**** *** **** 1881"),
+        ("MC 40128888 88831881", "MC ******** ****1881"),
+        ("4012.8888.8888.1881", "****.****.****.1881"),
         ("3782 822463 10005", "**** ****** *0005"),
         ("4012 8888\n8888 1881", "**** ****\n**** 1881"),
         (" ".join(VALID), "* " * 12 + "1 8 8 1"),
@@ -41,6 +43,8 @@ def test_card_numbers_are_masked_in_text(text, masked):
         "NL91 ABNA 0417 1643 00",
         "01.02.2024 - 03.04.2024",
         "1234.50 2345.60 34.00",
+        "41234\n23456\n345678",
+        "4012.88 8888.88 18.81",
         "10 20 30 40 50 60 70 80",
     ],
 )
@@ -80,6 +84,11 @@ def test_four_boxes(number):
     masked = mask_cards(PageResult(cells=cells, fields=fields))
     assert [cell.text for cell in masked.cells] == [one.value for one in masked.fields] == [*["****"] * 3, "1881"]
     assert mask_cards(masked) == masked
+
+
+def test_figures_in_neighbouring_boxes_are_left_even_if_they_pass_the_check_together():
+    result = PageResult(cells=boxes(["40128", "88888", "881881"], 300))
+    assert mask_cards(result) == result
 
 
 def test_a_row_of_years_in_a_table_is_left():

@@ -32,6 +32,7 @@ def order(line_total="13.50", total="33.75", reference="A12", fields=None, **rea
         for slot, text in zip(slots, row, strict=True):
             if text:
                 (sheet.print if number == 0 or text.isalpha() else sheet.write)(text, slot)
+    sheet.regions["customer_address"] = (0, 75, 170, 130)
     return order_of(sheet, fields=[field(1, "Name", "A SAMPLE")] if fields is None else fields, **reading)
 
 
@@ -106,6 +107,10 @@ def test_two_addresses_are_kept_apart():
     found = order(fields=fields)
     texts = [value.text for value in (found.customer, found.address, found.postcode, found.second_address)]
     assert texts == ["ANN", "1 HIGH ST", "01234", "BOB, 2 LOW RD"]
+
+
+def test_the_sellers_printed_telephone_is_not_the_customers():
+    assert order(fields=[field(1, "Name", "A SAMPLE"), field(2, "Tel.", "555 0100", top=200)]).phone is None
 
 
 @pytest.mark.parametrize(("label", "way"), [("Visa", "card"), ("Chèque", "cheque"), ("Überweisung", "transfer")])

@@ -90,6 +90,22 @@ def test_a_printed_product_list_gives_only_what_was_ordered():
     assert lines_of(order_of(sheet)) == LINES
 
 
+def test_a_printed_currency_that_is_misread_in_every_row_orders_nothing():
+    sheet, slots = table(rows=[*LINES, [""] * 5])
+    for row in slots:
+        sheet.print("6", row[4], 9, align="right")
+    assert lines_of(order_of(sheet)) == LINES
+
+
+def test_without_uprights_the_entries_show_where_the_columns_part():
+    sheet, slots = table(rows=[], widths=[24, 40, 22, 40, 28], style="none")
+    for row, line in zip(slots, LINES, strict=False):
+        for slot, text in zip(row, line, strict=True):
+            sheet.write(text, (slot.right - 2, slot.bottom - 2), 3.5, "right")
+    sheet.cells.clear()
+    assert lines_of(order_of(sheet)) == LINES
+
+
 def test_products_in_running_text():
     sheet = Sheet(150, 50)
     for y, wording, quantity, total in ((10, "Atlas at £12.50", "2", "25.00"), (20, "Globe at £30", "", "")):

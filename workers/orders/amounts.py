@@ -18,7 +18,7 @@ FARTHEST_LABEL = px(150)
 @dataclass
 class Amounts:
     entries: dict[str, Entry] = field(default_factory=dict)
-    offered: Entry = ()  # labels such as "Postage £3.95", where nothing was entered beside them
+    offered: Entry = ()  # printed rates of postage, which may or may not apply: "Postage £3.95"
     tax_included: bool = False
     surplus: list[Entry] = field(default_factory=list)  # a second postage, a donation
 
@@ -48,7 +48,7 @@ def find_amounts(snippets: Sequence[Snippet], top: float, region: Box | None) ->
     found: dict[str, list[tuple[Snippet, Entry]]] = defaultdict(list)
     for label in sorted(beside, key=lambda label: (label.y, label.x)):
         entry = _entry(beside[label])
-        if any(one.handwritten or re.search(r"\d", one.text) or is_free(one) for one in entry):
+        if any(one.handwritten or re.search(r"\d.|.\d|0", one.text) or is_free(one) for one in entry):
             found[labels[label]].append((label, entry))
 
     amounts = Amounts()
@@ -59,7 +59,7 @@ def find_amounts(snippets: Sequence[Snippet], top: float, region: Box | None) ->
         candidates = sorted(
             written or candidates, key=lambda pair: not holds(region, pair[1][0].x, pair[1][0].y, px(3))
         )
-        if part == "postage" and not written and len(candidates) > 1:
+        if part == "postage" and not written and candidates and (len(candidates) > 1 or not candidates[0][1][0].row):
             amounts.offered += tuple(entry[0] for _, entry in candidates)
         elif candidates and part != "donation":
             label, amounts.entries[part] = candidates.pop(0)

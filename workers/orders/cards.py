@@ -15,7 +15,8 @@ _BETWEEN = r"[\s\-–—.,/|_·]"
 _RUN = re.compile(rf"\d(?:{_BETWEEN}{{0,3}}(?:(?:[A-Za-z?\ufffd]){_BETWEEN}{{0,3}})?\d){{11,}}")
 _GROUP = re.compile(r"[^\W_]+|[?\ufffd]")
 _ISSUED = re.compile(r"(?:[3-6]\d|2[2-7])\d{13,17}|3[0689]\d{12}")  # the first digits and lengths in use
-_IBAN_START = re.compile(r"\b[A-Z]{2} ?(?:\d\d ?[A-Z]{4} ?)?$")
+_SUMS_OR_DATES = re.compile(r"(?:[\d.,/]{1,12}[.,/]\d\d(?:\d\d)?\s[\s-]*)+[\d.,/]{1,12}")
+_IBAN_START = re.compile(r"\b[A-Z]{2}(?:\d\d ?[A-Z]{4} ?)?$")
 
 
 def is_card_number(text: str) -> bool:
@@ -25,6 +26,12 @@ def is_card_number(text: str) -> bool:
         return False
     doubled = (sum(divmod(int(digit) * (1 + place % 2), 10)) for place, digit in enumerate(reversed(digits)))
     return sum(doubled) % 10 == 0
+
+
+def is_grouped_as_card(groups: Sequence[str]) -> bool:
+    """In one piece, a digit to a box, or in fours, of which one may have lost or gained a digit or a space."""
+    sizes = [len(group) for group in groups]
+    return max(sizes) == 1 or sizes in GROUPINGS or (len(sizes) <= 4 and sum(size % 4 > 0 for size in sizes) <= 1)
 
 
 def surely_card(groups: Sequence[str]) -> bool:
@@ -46,8 +53,7 @@ def perhaps_card(groups: Sequence[str]) -> bool:
         return perhaps_card(groups[:1])
     if sizes[:4] == [4] * 4 and sum(sizes) <= 23 and 4 not in sizes[4:5]:
         return True
-    regular = max(sizes) == 1 or sorted(sizes)[len(sizes) // 2] >= 3
-    return regular and (sum(sizes) == 16 or (sum(sizes) in (15, 17) and groups[0][0] in "3456"))
+    return is_grouped_as_card(groups) and (sum(sizes) == 16 or (sum(sizes) in (15, 17) and groups[0][0] in "3456"))
 
 
 def mask_text(text: str, only_valid: bool = False) -> str:
@@ -55,7 +61,9 @@ def mask_text(text: str, only_valid: bool = False) -> str:
 
     def masked(run: re.Match[str]) -> str:
         groups = _GROUP.findall(run[0])
-        other = only_valid or _IBAN_START.search(text, 0, run.start()) or re.search(r"\d[.,/]\d\d?[\s.,/]", run[0][:12])
+        if _SUMS_OR_DATES.fullmatch(run[0]):
+            return run[0]
+        other = only_valid or _IBAN_START.search(text, 0, run.start())
         return hide(run[0]) if surely_card(groups) or (not other and perhaps_card(groups)) else run[0]
 
     return _RUN.sub(masked, text) if len(text) >= 13 else text

@@ -3,7 +3,8 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from itertools import pairwise
 
 from ...models.cell import Layout
@@ -26,6 +27,7 @@ class Column:
     heading: Snippet
     left: float
     right: float
+    ruled: bool  # whether a rule marks its left side
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,25 @@ class Header:
                 x = over[0].x if over else (slot[0] + slot[2]) / 2
                 break
         return next((column for column in self.columns if column.left <= x < column.right), None)
+
+    def fitted(self, words: Sequence[Box]) -> "Header":
+        """With each side that no rule marks moved to where it best parts the words written under it."""
+        columns = list(self.columns)
+        for place in range(len(columns) - 1, 0, -1):
+            left, right = columns[place - 1 : place + 1]
+            if not right.ruled:
+                sides = [right.left, *range(left.heading.box[2], round(right.heading.x), px(1))]
+                side = min(sides, key=partial(_misfit, right, words))
+                columns[place - 1 : place + 1] = replace(left, right=side), replace(right, left=side)
+        return replace(self, columns=tuple(columns))
+
+
+def _misfit(column: Column, words: Sequence[Box], side: float) -> float:
+    """The words that a left side would cut, the rows in which it would leave two figures, and how far it has moved."""
+    inside = [box for box in words if side < (box[0] + box[2]) / 2 < column.right and column.part in FIGURES]
+    levels = sorted(inside, key=lambda box: box[1] + box[3])
+    doubled = sum(b[1] < (a[1] + a[3]) / 2 and _overlap(a, b) < -px(7) for a, b in pairwise(levels))
+    return sum(box[0] < side < box[2] for box in words) + 2 * doubled + abs(side - column.left) / px(14)
 
 
 def find_headers(snippets: Sequence[Snippet], layout: Layout, items: Box | None) -> list[Header]:
@@ -89,10 +110,10 @@ def _captions(snippets: Sequence[Snippet]) -> Iterator[Snippet]:
 
 
 def _continues(upper: Snippet, lower: Snippet) -> bool:
-    if lower.box[0] > upper.box[2] or upper.box[0] > lower.box[2] or upper.handwritten != lower.handwritten:
+    if lower.box[0] > upper.box[2] or upper.box[0] > lower.box[2]:
         return False
     if upper.row:
-        return True
+        return not lower.handwritten or upper.handwritten or lower.box[3] - lower.box[1] < px(3.2)
     if lower.box[1] - upper.box[3] > px(2.5) or len(upper.text) + len(lower.text) > LONGEST_HEADING:
         return False
     return any(hit.start < len(upper.text) < hit.stop for hit in joined((upper, lower)).hits)
@@ -152,7 +173,8 @@ def _header(band: list[Snippet], parts: dict[Snippet, str]) -> Header:
         else:
             edges.append((start + stop) / 2)
     edges.append(spans[-1][2] + (px(45) if named[-1] == "description" and not boxed[-1] else OVERHANG))
-    columns = tuple(Column(part, one, *span) for part, one, span in zip(named, band, pairwise(edges), strict=True))
+    ruled = [True, *(left or right for left, right in pairwise(boxed))]
+    columns = tuple(map(Column, named, band, edges, edges[1:], ruled))
     known = [one for one, part in zip(band, named, strict=True) if part != "other"]
     return Header(columns, min(one.box[1] for one in known), max(one.box[3] for one in known))
 

@@ -55,10 +55,10 @@ def compose_order(form: Form, prices: PriceList | None) -> Order | None:
     lines = [_with_printed_price(line) for line in items.lines[:MOST_LINES]]
     values = _figures(form, lines, amounts, prices)
     values |= {key: _description(form, key, line) for key, line in _keyed(lines, "description") if _described(line)}
-    values |= find_customer(form.fields, form.regions)
+    values |= find_customer(form.fields, form.snippets, form.regions)
     if number := _card_number(form, card, card_fields) if card else None:
         values["card_number"] = number
-    if payment := find_payment(form.fields, form.regions.get("payment"), number):
+    if payment := find_payment(form.fields, form.snippets, form.regions.get("payment"), number):
         values["payment"] = payment
 
     for entry in (*amounts.entries.values(), *amounts.surplus):

@@ -8,7 +8,7 @@ from ...models.field import Field
 from ...models.geometry import Box, bounds, outline, px, union
 from ...models.order import Value
 from ..words import lexicon
-from .snippets import holds
+from .snippets import Snippet, holds
 
 # By the meaning of a label. The first that it has decides: "Name and address" is taken for an address.
 PARTS = {
@@ -34,37 +34,41 @@ def centre(field: Field) -> tuple[float, float]:
     return (left + right) / 2, (top + bottom) / 2
 
 
-def find_customer(fields: Sequence[Field], regions: Mapping[str, Box]) -> dict[str, Value]:
+def find_customer(fields: Sequence[Field], snippets: Sequence[Snippet], regions: Mapping[str, Box]) -> dict[str, Value]:
     """By part. Of two addresses, such as one for the bill and one for the parcel, the second is given whole."""
-    region = regions.get("customer_address")
-    elsewhere = [box for kind, box in regions.items() if kind != "customer_address"]
-    parts: dict[int, str] = {}
-    for field in fields:
-        inside = holds(region, *centre(field), px(2))
-        if field.kind in ("checkbox", "signature") or (
-            not inside and any(holds(box, *centre(field)) for box in elsewhere)
-        ):
-            continue
-        meanings = label_meanings(field)
-        if "postcode" in meanings and "city" not in meanings:
-            meanings -= {"address"}
-        part = next((part for meaning, part in PARTS.items() if meaning in meanings), None)
-        if not meanings & NOT_THE_CUSTOMER and (part or (inside and not field.label)):
-            parts[field.id] = part or "address"
-    blocks = [
-        [field for field in block if field.value]
-        for block in _blocks([one for one in fields if one.id in parts], parts)
-    ]
+    parts = {field: part for field in fields if (part := _part(field, regions))}
+    # The seller's own telephone and address are labelled too. Print is the customer's only on a form that was typed.
+    written = [field for field in parts if field.value and is_written(field, snippets)]
+    typed = [one for one in parts if one.value and holds(regions.get("customer_address"), *centre(one), px(2))]
+    entered = set(written if len(written) >= len(typed) / 2 else [*typed, *written])
+    blocks = [[field for field in block if field in entered] for block in _blocks(parts)]
     first, *others = [block for block in blocks if block] or [[]]
     gathered: dict[str, list[Field]] = defaultdict(list)
     for field in first:
-        gathered[parts[field.id]].append(field)
+        gathered[parts[field]].append(field)
     if others:
         gathered["second_address"] = [field for block in others for field in block]
     return {
         part: fields_value(part, members, " " if part in ("customer", "city") else ", ")
         for part, members in gathered.items()
     }
+
+
+def is_written(field: Field, snippets: Sequence[Snippet]) -> bool:
+    box = bounds(field.polygon)
+    return any(one.handwritten and (one.cell in field.cells or holds(box, one.x, one.y, px(1))) for one in snippets)
+
+
+def _part(field: Field, regions: Mapping[str, Box]) -> str | None:
+    inside = holds(regions.get("customer_address"), *centre(field), px(2))
+    elsewhere = not inside and any(holds(box, *centre(field)) for box in regions.values())
+    meanings = label_meanings(field)
+    if elsewhere or field.kind in ("checkbox", "signature") or meanings & NOT_THE_CUSTOMER:
+        return None
+    if "postcode" in meanings and "city" not in meanings:
+        meanings -= {"address"}
+    unlabelled = "address" if inside and not field.label else None
+    return next((part for meaning, part in PARTS.items() if meaning in meanings), unlabelled)
 
 
 def fields_value(key: str, fields: Sequence[Field], between: str) -> Value:
@@ -77,10 +81,10 @@ def fields_value(key: str, fields: Sequence[Field], between: str) -> Value:
     )
 
 
-def _blocks(fields: list[Field], parts: dict[int, str]) -> list[list[Field]]:
+def _blocks(parts: Mapping[Field, str]) -> list[list[Field]]:
     """A label for a name that comes twice starts a second block, under the first or beside it."""
-    fields = sorted(fields, key=lambda field: (round(bounds(field.polygon)[3] / px(4)), centre(field)[0]))
-    names = [field for field in fields if parts[field.id] == "customer" and field.label]
+    fields = sorted(parts, key=lambda field: (round(bounds(field.polygon)[3] / px(4)), centre(field)[0]))
+    names = [field for field in fields if parts[field] == "customer" and field.label]
     twins = ([one for one in names if one.label == name.label] for name in names)
     heads = next((pair for pair in twins if len(pair) > 1 and _apart(pair[0], pair[1])), None)
     if not heads:

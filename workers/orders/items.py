@@ -43,9 +43,10 @@ def find_items(
         items.take([column.heading for column in header.columns])
         end = _end(header, headers, layout, region)
         below = [one for one in snippets if header.bottom < one.y and level_of(one) < (end or ink.shape[0])]
-        columns = dict(pair for one in below for pair in _placed(one, header, ink, underlines))
+        fitted = header.fitted([word.box for one in below if one.handwritten for word in split_words(one, ink)])
+        columns = dict(pair for one in below for pair in _placed(one, fitted, ink, underlines))
         last = header.bottom
-        for row in _rows(_without_numbering(columns), columns):
+        for row in _rows(_without_signs(_without_numbering(columns), columns), columns):
             amount = _amount_row(row, columns)
             if amount in ("subtotal", "total") or (end is None and row[0].y - last > LONGEST_BREAK):
                 break
@@ -99,6 +100,13 @@ def _without_numbering(columns: dict[Snippet, Column]) -> list[Snippet]:
         return list(columns)
     edge = max(one.box[2] for one in counted)
     return [one for one in columns if one.x > edge or (one.handwritten and one.box[2] > edge + px(1))]
+
+
+def _without_signs(snippets: Sequence[Snippet], columns: dict[Snippet, Column]) -> list[Snippet]:
+    """One printed character at one place in row after row of a money column is a currency, however it was read."""
+    lone = [one for one in snippets if not one.handwritten and len(one.text) == 1 and columns[one].part in MONEY]
+    signs = {one for one in lone if sum(other.text == one.text and abs(other.x - one.x) < px(1) for other in lone) >= 3}
+    return [one for one in snippets if one not in signs]
 
 
 def _rows(snippets: Sequence[Snippet], columns: dict[Snippet, Column]) -> list[list[Snippet]]:

@@ -15,7 +15,7 @@ from ...models.order import Order, Value
 from ...models.record import Record
 from ...models.result import PageResult
 from ..words import lexicon
-from .cards import MASK, SHOWN_DIGITS, hide, mask_text, perhaps_card, surely_card
+from .cards import MASK, SHOWN_DIGITS, hide, is_grouped_as_card, mask_text, perhaps_card, surely_card
 from .checks import with_values
 
 R = TypeVar("R", bound=Record)
@@ -136,11 +136,11 @@ def _is_card(row: Sequence[Spot], zones: Sequence[Extent], payment: Sequence[Ext
     digits = sum(map(len, groups))
     if digits < 12 or (row[0].tabled and digits > 19):
         return False
-    if _within(row[0].extent, payment) and not _within(row[0].extent, spared) and digits <= 19:
+    other = any(_within(spot.extent, spared) for spot in row)
+    if _within(row[0].extent, payment) and not other and digits <= 19:
         return True
-    if row[0].tabled and max(map(len, groups)) > 1 and [len(group) for group in groups] != [4] * 4:
-        return False
-    return surely_card(groups) or (not row[0].tabled and not _within(row[0].extent, spared) and perhaps_card(groups))
+    shaped = is_grouped_as_card(groups) or [len(group) for group in groups[:4]] == [4] * 4
+    return shaped and (surely_card(groups) or (not row[0].tabled and not other and perhaps_card(groups)))
 
 
 def _masked_text(spot: Spot, spared: Sequence[Extent]) -> str:

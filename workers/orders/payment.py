@@ -6,13 +6,13 @@ from ...models.field import Field
 from ...models.geometry import Box, bounds, px
 from ...models.order import Value
 from .cards import mask_text
-from .customer import centre, fields_value, label_meanings
+from .customer import centre, fields_value, is_written, label_meanings
 from .snippets import Entry, Snippet, holds
 
 WAYS = ("paypal", "card", "cheque", "transfer", "cash")
 WAY_OF_ENTRY = {"cheque": "cheque", "account": "transfer"}  # filling in such a field chooses too
 WIDEST_GAP = px(14)  # between the boxes or underlines of one card number
-LONGEST_NUMBER = 19
+SHORTEST_NUMBER, LONGEST_NUMBER = 6, 19  # digits; fewer are crumbs of the form, and no attempt at a number
 
 
 def find_card(fields: Sequence[Field], snippets: Sequence[Snippet], region: Box | None) -> tuple[Entry, list[Field]]:
@@ -27,6 +27,8 @@ def find_card(fields: Sequence[Field], snippets: Sequence[Snippet], region: Box 
         follows = -px(2) < bounds(field.polygon)[0] - right < WIDEST_GAP and top < centre(field)[1] < bottom
         if follows and sum(map(_digits, chain)) < 15 and "card_detail" not in label_meanings(field):
             chain.append(field)
+    if sum(map(_digits, chain)) < SHORTEST_NUMBER:
+        return (), []
     cells = {cell for field in chain for cell in field.cells}
     boxes = [bounds(field.polygon) for field in chain]
     entry = [
@@ -38,7 +40,9 @@ def find_card(fields: Sequence[Field], snippets: Sequence[Snippet], region: Box 
     return tuple(sorted(entry, key=lambda one: one.x)), chain
 
 
-def find_payment(fields: Sequence[Field], region: Box | None, card: Value | None) -> Value | None:
+def find_payment(
+    fields: Sequence[Field], snippets: Sequence[Snippet], region: Box | None, card: Value | None
+) -> Value | None:
     """From the ticked boxes, or else from what was filled in."""
     ticked = [field for field in fields if field.kind == "checkbox" and field.value == "ticked"]
     named = [(way, field) for field in ticked if (way := _way(label_meanings(field)))]
@@ -51,7 +55,9 @@ def find_payment(fields: Sequence[Field], region: Box | None, card: Value | None
     chosen = chosen or [(field.label, field) for field in ticked if field.label and holds(region, *centre(field))]
     if not chosen:
         entered = [field for field in fields if field.value and field.kind not in ("checkbox", "signature")]
-        chosen = [(way, field) for field in entered if (way := _way_entered(field, region))][:1]
+        chosen = [
+            (way, field) for field in entered if (way := _way_entered(field, region)) and is_written(field, snippets)
+        ][:1]
     if not chosen:
         return None
     ways = dict.fromkeys(way for way, _ in chosen)

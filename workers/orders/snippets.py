@@ -61,9 +61,11 @@ class Snippet:
     @property
     def is_sign(self) -> bool:
         """Whether it is a currency, a leader or an operator that the form prints beside its blanks."""
+        if is_currency(self.text) and (self.confidence >= 0.8 or not self.handwritten):
+            return True
         if self.box[3] - self.box[1] > px(2) and (self.handwritten or self.text in tuple("|/\\!")):
             return False  # a lone stroke may be a 1
-        return is_currency(self.text) or re.fullmatch(r"[\W_xX个個]*", self.text) is not None
+        return re.fullmatch(r"[\W_xX个個]*", self.text) is not None
 
 
 Entry = tuple[Snippet, ...]  # all that makes one value, in reading order
@@ -76,9 +78,12 @@ def find_snippets(
     level = [bounds(rule.points) for rule in rules if rule.horizontal]
     snippets = []
     for phrase, read in zip(classification.phrases, reading.phrases, strict=True):
+        written, home = phrase.handwritten >= 0.5, homes.get(phrase.cell)
+        snippet = Snippet(read.text, read.confidence, phrase.box, phrase.pieces, written, phrase.cell, home)
         if not phrase.turn:
-            written, home = phrase.handwritten >= 0.5, homes.get(phrase.cell)
-            snippets.append(Snippet(read.text, read.confidence, phrase.box, phrase.pieces, written, phrase.cell, home))
+            snippets.append(snippet)
+        elif written and phrase.box[3] - phrase.box[1] < px(10):  # a figure or two, mistaken for turned text
+            snippets.append(replace(snippet, cut=True))
     return [on_underline(snippet, level) for snippet in snippets]
 
 
