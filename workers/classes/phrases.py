@@ -87,7 +87,7 @@ def _underlined(components: Components, rules: tuple[Rule, ...]) -> Array:
     for rule in rules:
         (x0, y0), (x1, y1) = rule.points[0], rule.points[-1]
         if x1 - x0 >= max(SHORTEST_UNDERLINE, abs(y1 - y0)):
-            near = order[slice(*bottoms.searchsorted((min(y0, y1) - px(2.5), max(y0, y1) + px(1.5))))]
+            near = order[slice(*bottoms.searchsorted((min(y0, y1) - px(1.7), max(y0, y1) + px(1.5))))]
             underlined[near[(right[near] > x0) & (left[near] < x1)]] = True
     # Whole words decide, since a descender may reach a rule that its neighbours keep clear of.
     words = np.cumsum(components.gaps >= WORD_GAP)

@@ -10,6 +10,7 @@ from .texts import Said, has_words, joined, rows_of, split_at_colon, tidy
 
 LARGER = 1.2  # typed entries are at least this much taller than the small caption over them
 CORNER = px(3)
+ROOM_BELOW = px(3.5)
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,12 @@ class CellText:
         return self.entry is None and has_words(self.caption)
 
     @property
+    def names_something(self) -> bool:
+        """The caption is more than a currency sign, a unit's letter or a line's number."""
+        letters = [character for character in self.caption if character.isalpha()]
+        return len(letters) >= 2 or any(not letter.isascii() for letter in letters)
+
+    @property
     def numeric(self) -> bool:
         return self.wording and is_figure(self.caption)
 
@@ -33,15 +40,20 @@ class CellText:
         """Looks like the number or the code of a line or a column: 7, 12a, (b), AB."""
         return self.wording and bool(re.fullmatch(r"\(?(\d{1,2} ?[a-z]?|[a-zA-Z]|[A-Z\d]{2})[.)]?", self.caption))
 
+    def cornered(self, cell: Cell) -> bool:
+        """The print keeps to the top of its cell, and leaves room to write under it."""
+        _, top, _, bottom = union(said.box for said in self.printed)
+        return cell.box[3] - bottom >= max(ROOM_BELOW, 2 * (top - cell.box[1]))
 
-def part_cell(cell: Cell, phrases: list[Said], whole: Text | None) -> CellText:
-    """`whole` is the reading of the cell as one, if `phrases` are all that it has."""
+
+def part_cell(cell: Cell, phrases: list[Said], whole: Text | None, by_hand: bool) -> CellText:
+    """`whole` is the reading of the cell as one, if `phrases` are all that it has; `by_hand` is said of the page."""
     printed = [said for said in phrases if not said.written]
     entries = [said for said in phrases if said.written]
-    if not entries and len(printed) > 1:
+    if not entries and len(printed) > 1 and not by_hand:
         entries = _typed_entries(cell, printed)
         printed = [said for said in printed if said not in entries]
-    if not entries and len(printed) == 1 and (typed := split_at_colon(printed[0])):
+    if not entries and len(printed) == 1 and not by_hand and (typed := split_at_colon(printed[0])):
         return CellText(printed, *typed)
     caption = tidy(joined(printed).text)
     if not entries:

@@ -6,17 +6,33 @@ from collections.abc import Sequence
 from ...models.cell import Cell, Layout
 from ...models.geometry import Box, outline, px, union
 from ...models.reading import Text
+from ..classes.tick_boxes import one_size
 from .blank import NOTHING, Blank
 from .captions import caption_near
 from .grid import Grid
 from .texts import Texts, has_words, joined
 
 GROUP_GAP = 1.3  # boxes' widths
+WIDEST_BOX = px(9)
 ROW_REACH = px(120)
 
 
-def comb_blanks(layout: Layout, grid: Grid, texts: Texts) -> list[Blank]:
-    rows = _join_groups([[grid.by_id[number] for number in comb] for comb in layout.combs], texts)
+def find_combs(layout: Layout, grid: Grid) -> list[list[Cell]]:
+    """The layout's combs, and pairs of small boxes that stand alone, as for a day or a month."""
+    combs = [[grid.by_id[number] for number in comb] for comb in layout.combs]
+    combed = {number for comb in layout.combs for number in comb}
+    for first in grid.cells:
+        width, height = first.box[2] - first.box[0], first.box[3] - first.box[1]
+        if first.id in combed or width > min(WIDEST_BOX, 1.4 * height) or not (second := grid.along_foot(first, 2)):
+            continue
+        twins = one_size((second.box[2] - second.box[0], second.box[3] - second.box[1]), (width, height))
+        if twins and second.id not in combed and not grid.along_foot(first, 0) and not grid.along_foot(second, 2):
+            combs.append([first, second])
+    return combs
+
+
+def comb_blanks(combs: list[list[Cell]], texts: Texts) -> list[Blank]:
+    rows = _join_groups(combs, texts)
     entries = [_entry(cells, texts) for cells in rows]
     for cells in rows:
         texts.take(said for cell in cells for said in texts.in_cell(cell.id))

@@ -42,6 +42,12 @@ class Grid:
     def neighbours(self, cell: Cell) -> list[Cell]:
         return [other for side in range(4) if (other := self._across(cell, side))]
 
+    def around(self, cell: Cell) -> Cell | None:
+        """The cell that this one lies in."""
+        left, top, right, bottom = cell.box
+        beside = (self.at(x, (top + bottom) // 2) for x in (left - PROBE, right + PROBE))
+        return next((other for other in beside if other and other.box[0] < (left + right) / 2 < other.box[2]), None)
+
     def along_foot(self, cell: Cell, side: int) -> Cell | None:
         """The neighbour to the left (0) or right (2) that stands on the same rule."""
         other = self._across(cell, side, cell.box[3] - PROBE)

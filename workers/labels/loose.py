@@ -19,7 +19,7 @@ def loose_blanks(texts: Texts) -> list[Blank]:
         box = union(said.box for said in entries)
         texts.take(entries)
         label, entry = texts.label(caption_near(box, texts)), joined(entries)
-        if (label or len(entry.text) > 1) and not set(entry.text) <= _SIGNS:
+        if (label or len(entry.text) > 2) and not set(entry.text) <= _SIGNS:
             blanks.append(Blank(label, entry, outline(box)))
     for said in texts.where():
         if said in texts.captions or said.phrase.turn or (blank := _printed(said, texts)) is None:
@@ -44,6 +44,12 @@ def _printed(said: Said, texts: Texts) -> Blank | None:
     if asks_for_signature(said.text) and len(said.text.split()) <= 4:
         room = (left, top, right + SIGNING_ROOM[0], bottom + SIGNING_ROOM[1])
         return Blank(texts.label(said), NOTHING, outline(room))
+    if said.announces and said.phrase.cell and len(said.text.split()) <= 5:
+        room = (right, top - px(1), right + TYPED_GAP, bottom + px(1))
+        if not texts.right_of(said.box, TYPED_GAP) and not texts.below(said.box) and _shares_its_cell(said, texts):
+            return Blank(texts.label(said), NOTHING, outline(room))
+    if texts.filled_by_hand:
+        return None
     if typed := split_at_colon(said):
         under = texts.below(said.box, said.height * 2 // 3)
         sentence = typed[1].text[0].islower() or (under is not None and under.text[:1].islower())
@@ -54,3 +60,8 @@ def _printed(said: Said, texts: Texts) -> Blank | None:
             texts.take([value])
             return Blank(texts.label(said), joined([value]), outline(value.box))
     return None
+
+
+def _shares_its_cell(caption: Said, texts: Texts) -> bool:
+    """With another caption. On its own in a cell it was judged with that cell."""
+    return any(other.announces and other is not caption for other in texts.in_cell(caption.phrase.cell))

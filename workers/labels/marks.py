@@ -24,7 +24,7 @@ def judge_mark(page: Page, box: TickBox) -> Text:
     """
     drawn, depth = _surroundings(page, box)
     inside = depth > _outline_depth(drawn, depth)
-    mark = drawn & inside
+    mark = _without_walls(drawn & inside, inside)
     cover = mark.sum() / max(inside.sum(), 1)
     around = (depth < -px(0.3)) & (depth > -0.5 * depth.max())
     if box.lettered:
@@ -67,6 +67,16 @@ def _outline_depth(drawn: Mask, depth: Array) -> float:
     while reach < 0.35 * most and drawn[(depth > reach) & (depth <= reach + 1)].mean() > 0.45:
         reach += 1
     return min(reach + max(1.5, 0.1 * most), 0.55 * most)
+
+
+def _without_walls(mark: Mask, inside: Mask) -> Mask:
+    """A thin, dead straight line from side to side was printed, as between the two halves of a double box."""
+    for axis in (0, 1):
+        lengths = inside.sum(axis=axis, keepdims=True)
+        walls = (lengths > 0) & (mark.sum(axis=axis, keepdims=True) == lengths)
+        if walls.sum() <= 0.3 * (lengths > 0).sum() and (mark & walls).sum() >= 0.65 * mark.sum():
+            return mark & False
+    return mark
 
 
 def _strokes_met(mark: Mask) -> float:

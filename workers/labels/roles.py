@@ -13,9 +13,8 @@ NARROW = px(13)  # a column for the numbers or codes of lines
 OPEN_SHARE = 0.25  # of the cells beside a full column: with more left empty or to the pen, the column was printed
 
 
-def typed_cells(grid: Grid, held: dict[int, CellText], shaded: set[int], texts: Texts) -> set[int]:
+def typed_cells(grid: Grid, held: dict[int, CellText], headings: set[int], shaded: set[int], texts: Texts) -> set[int]:
     """Ink does not say who typed it, so the evidence is the cell's place among its neighbours."""
-    headings = _headings(grid, held, shaded)
     typed = set()
     for column in _columns(grid, held):
         body = [cell for cell in column if cell.id not in headings]
@@ -66,7 +65,7 @@ def _row(cell: Cell, grid: Grid) -> list[Cell]:
     return row
 
 
-def _headings(grid: Grid, held: dict[int, CellText], shaded: set[int]) -> set[int]:
+def heading_cells(grid: Grid, held: dict[int, CellText], shaded: set[int]) -> set[int]:
     """Rows of nothing but print over entries, or at the top of a table that is typed throughout."""
     headings = set()
     for first in sorted((cell for cell in grid.cells if not grid.along_foot(cell, 0)), key=lambda cell: cell.box[1]):
@@ -130,12 +129,13 @@ def _labels_a_sum(cell: Cell, body: list[Cell], grid: Grid, held: dict[int, Cell
 def _answers_a_caption(cell: Cell, grid: Grid, held: dict[int, CellText], typed: set[int], texts: Texts) -> bool:
     """Print beside a caption that has no other answer, where it captions nothing itself."""
     text = held[cell.id]
-    if len(rows_of(text.printed)) > 4 or any(said in texts.captions for said in text.printed):
+    if texts.filled_by_hand or len(rows_of(text.printed)) > 4 or any(said in texts.captions for said in text.printed):
         return False
     if not grid.neighbours(cell):
         caption = texts.left_of(cell.box, px(25)) or texts.above(cell.box, px(3))
         left_aligned = text.printed[0].box[0] - cell.box[0] < cell.box[2] - text.printed[0].box[2] - px(4)
-        return caption is not None and (caption.announces or left_aligned) and len(text.printed) <= 2
+        close = caption is not None and 0 <= cell.box[0] - caption.box[2] <= px(4) and len(text.caption) <= 12
+        return caption is not None and (caption.announces or left_aligned or close) and len(text.printed) <= 2
     before, after = grid.left(cell), grid.right(cell)
     asking = held.get(before.id) if before and before.id not in typed else None
     if not asking or not asking.wording or asking.index or asking.printed[0].phrase.turn:
@@ -143,6 +143,8 @@ def _answers_a_caption(cell: Cell, grid: Grid, held: dict[int, CellText], typed:
     if after and (after.id in typed or _is_open(held.get(after.id))):
         return False
     under = grid.down(cell)
+    if text.cornered(cell) and before and asking.cornered(before) and not asking.printed[-1].announces:
+        return False
     return asking.printed[-1].announces or (
         not text.index and len(_row(cell, grid)) % 2 == 1 and not (after and under and _is_open(held.get(under.id)))
     )

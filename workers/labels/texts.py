@@ -12,7 +12,8 @@ from ...models.classes import Classification, Phrase
 from ...models.geometry import Box, px
 from ...models.reading import Reading, Text
 
-BESIDE, ABOVE, BELOW = px(45), px(6), px(3.5)  # how far a caption may stand from its place
+BESIDE, ABOVE, BELOW = px(50), px(6), px(3.5)  # how far a caption may stand from its place
+BY_HAND = 4  # written phrases
 OVERLAP = px(1)  # by which a caption may reach into its place
 _FILLER = " \t\n:：_…*·-–—"
 
@@ -51,6 +52,8 @@ class Texts:
         self.all = [Said(phrase, text.text.strip(), text.confidence) for phrase, text in pairs]
         self.boxes: Array = np.array([said.box for said in self.all], np.int64).reshape(-1, 4)
         self.captions: set[Said] = set()  # those that label a field
+        # Where the answers are written, "Phone: 555 0173" in print is the seller's own and no entry.
+        self.filled_by_hand = sum(s.written and len(s.text) > 2 and s.confidence > 0.2 for s in self.all) >= BY_HAND
         self._numbers = {said: number for number, said in enumerate(self.all)}
         self._free = np.ones(len(self.all), bool)
         self._wording = np.array([not s.written and not s.phrase.turn and has_words(s.text) for s in self.all], bool)

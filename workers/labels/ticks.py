@@ -11,6 +11,7 @@ from ...models.geometry import Box, outline, px
 from ...models.grouping import Grouping
 from ...models.page import BLACK_LEVEL, SHADE_STEP, Page
 from ...models.reading import Text
+from ..classes.tick_boxes import one_size
 from .blank import Blank
 from .grid import Grid
 from .hidden import darkness, hidden_boxes
@@ -60,6 +61,7 @@ def tick_blanks(
         )
         for row in _rows(choices)
         for choice, label in zip(row, _labels(row, choices, texts), strict=True)
+        if label or len(row) > 1 or sum(one_size(choice.shape.sides, other.shape.sides) for other in choices) > 2
     ]
 
 
@@ -92,7 +94,8 @@ def _check_cells(page: Page, grid: Grid, texts: Texts, combed: set[int]) -> list
         width, height = cell.box[2] - cell.box[0], cell.box[3] - cell.box[1]
         if cell.id in combed or not (SMALLEST <= height <= LARGEST and 0.7 <= width / height <= 1.7):
             continue
-        if len(grid.neighbours(cell)) > 1 or any(_is_wording(said, cell.box) for said in texts.in_cell(cell.id)):
+        in_a_table = len(grid.neighbours(cell)) > 1 and not grid.around(cell)
+        if in_a_table or any(_is_wording(said, cell.box) for said in texts.in_cell(cell.id)):
             continue
         left, top, right, bottom = (max(side, 0) // SHADE_STEP for side in cell.box)
         if (page.shade[top:bottom, left:right] < BLACK_LEVEL).sum() < 0.5 * (right - left) * (bottom - top):

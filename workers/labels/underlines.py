@@ -49,12 +49,12 @@ def underline_blanks(rules: tuple[Rule, ...], grid: Grid, texts: Texts) -> list[
         continued = next((label for other, label in reversed(before[-8:]) if _goes_on(other, line)), None)
         if continued and not beside and (not caption or caption.box[1] < line.y or caption.announces):
             label = continued
-        elif entries or (caption and _waits_for_an_entry(line, caption, beside, grid)):
+        elif entries or (caption and not texts.within(line.room) and _waits_for_an_entry(line, caption, beside, grid)):
             label = texts.label(caption)
         else:
             continue
         entry = joined(entries) if entries else NOTHING
-        if not label and len(entries) == 1 and (typed := split_at_colon(entries[0])):
+        if not label and len(entries) == 1 and not texts.filled_by_hand and (typed := split_at_colon(entries[0])):
             label, entry = typed
         before.append((line, label))
         blanks.append(Blank(label, entry, outline(union([line.room, *(said.box for said in entries)]))))
