@@ -22,7 +22,7 @@ from .assemble import Outcome, assemble
 from .classes import classify
 from .corners import find_layout
 from .fields import group_ink
-from .labels import label_fields
+from .labels import label_fields, unread_signatures
 from .lines import remove_rules
 from .orders import mask_cards, read_order
 from .pictures import caption_pieces, draw_pictures, draw_preview
@@ -81,6 +81,7 @@ def _read(
     reading = read_page(page, grouping, classification, layout.combs)
     with_print = recall_print(match, page, layout, grouping, classification, reading)
     fields = label_fields(page, ruling.rules, layout, *with_print)
+    reading = unread_signatures(classification, reading, fields)
     return reading, name_fields(fields, match, page, grouping, classification) if match else fields
 
 

@@ -19,7 +19,7 @@ def loose_blanks(texts: Texts) -> list[Blank]:
         box = union(said.box for said in entries)
         texts.take(entries)
         label, entry = texts.label(caption_near(box, texts)), joined(entries)
-        if (label or len(entry.text) > 2) and not set(entry.text) <= _SIGNS:
+        if asks_for_signature(label) or ((label or len(entry.text) > 2) and not set(entry.text or "?") <= _SIGNS):
             blanks.append(Blank(label, entry, outline(box)))
     for said in texts.where():
         if said in texts.captions or said.phrase.turn or (blank := _printed(said, texts)) is None:
