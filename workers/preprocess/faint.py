@@ -38,9 +38,9 @@ def faintest_ink(flat: Grey, small: Grey, coarseness: float) -> Faintest:
     A page has show-through when it has many pale marks that are blurry, or too pale to be ink. Whatever is as pale
     as those is then not believed.
     """
-    noise = _noise(flat)
     contrast = 255 - small
     nearby = highest(contrast, 5)
+    noise = _noise(flat, nearby < FAINTEST_PIECE)
     crests = contrast >= cv2.convertScaleAbs(nearby, alpha=0.75)
     pale = np.flatnonzero(crests & (nearby < PALE * 4 // 5) & (contrast > round(6 + 1.2 * noise)))
     dark = np.flatnonzero(crests & (contrast >= PALE))
@@ -64,10 +64,10 @@ def _show_through(flat: Grey, pale: Array, faintest: int, usual: float) -> float
     return float(np.quantile(depths[ghosts], 0.97))
 
 
-def _noise(flat: Grey) -> float:
-    """The spread of the paper's levels, from steps between pixels. Half of them are cut off at 255."""
-    steps = np.abs(flat[::24, :-2:24].astype(np.int16) - flat[::24, 2::24])
-    return min(float(np.quantile(steps, 0.6)) * 1.5, 14) if steps.size else 0.0
+def _noise(flat: Grey, bare: Mask) -> float:
+    """The spread of the levels of bare paper. Its lighter half is cut off at 255."""
+    contrasts = 255 - flat[:: 5 * SHADE_STEP, :: 5 * SHADE_STEP][bare[::5, ::5]]
+    return min(float(np.quantile(contrasts, 0.84)), 14) if len(contrasts) else 0.0
 
 
 def _measured(flat: Grey, places: Array) -> tuple[Array, Array, Mask]:

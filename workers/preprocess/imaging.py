@@ -77,7 +77,7 @@ def carried_on(values: Array, known: Mask) -> Array:
     while max(pyramid[-1][1].shape) > 1:
         pyramid.append((cv2.pyrDown(pyramid[-1][0]), cv2.pyrDown(pyramid[-1][1])))
     result = np.full((1, 1), values[known].mean(), np.float32)
-    for sums, weights in pyramid[:0:-1]:
+    for sums, weights in pyramid[:1:-1]:
         result = (sums + 0.02 * cv2.resize(result, sums.shape[::-1])) / (weights + 0.02)
     return cv2.resize(result, values.shape[::-1])
 

@@ -13,6 +13,7 @@ from ...models.page import SHADE_STEP
 from .imaging import carried_on, closed, components, highest, lowest, reduced
 
 STROKE_BLOCKS = 5  # anything narrower than this, 1.7 mm, is a stroke
+BAND_CELLS = 17  # 12 mm: no shadow is so narrow
 STEP = 0.045  # a change of light by this share within 1.4 mm is an edge
 
 
@@ -22,25 +23,29 @@ def paper_light(small: Grey) -> Grey:
     ground = cv2.medianBlur(closed(ground, 5), 3)
     top = highest(ground, 3)
     smooth = (top - lowest(ground, 3) <= STEP * top + 2) & (ground > 16)
+    smooth &= ground >= (1 - STEP) * closed(ground, BAND_CELLS)  # a pale band may fade into the paper somewhere
     labels, stats = components(smooth, 4)
     if len(stats) == 1:
         return np.full_like(small, max(int(small.max()), 128))
-    strokes = cv2.subtract(ground, cv2.resize(small, ground.shape[::-1], interpolation=cv2.INTER_NEAREST)) > ground // 5
+    seen = cv2.resize(small, ground.shape[::-1], interpolation=cv2.INTER_NEAREST)
+    depths = cv2.subtract(ground, seen)
+    strokes = depths > ground // 5
     areas = stats[:, 4].astype(np.float64)
     levels = np.bincount(labels.ravel(), ground.ravel()) / areas.clip(1)
     worth = (np.bincount(labels[strokes], minlength=len(areas)) + 0.02 * areas) * levels
     main = 1 + int(worth[1:].argmax())
-    light = carried_on(ground, labels == main)
+    bare = (labels == main) & (depths <= ground // 14 + 1)
+    light = carried_on(seen, bare) if bare.any() else carried_on(ground, labels == main)
 
     # White boxes on a tinted form are the paper; white backing around a coloured sheet is not.
-    ratios = np.bincount(labels.ravel(), (ground / light).ravel()) / areas.clip(1)
+    ratios = np.bincount(labels.ravel(), (ground / light.clip(1)).ravel()) / areas.clip(1)
     left, upper, width, height = stats[:, :4].T
     inner = (left > 2) & (upper > 2) & (left + width < ground.shape[1] - 2) & (upper + height < ground.shape[0] - 2)
     inner &= (left >= left[main]) & (left + width <= left[main] + width[main])
-    lighter = inner & (ratios > 1.07)
+    lighter = inner & (ratios > 1.07 * ratios[main])
     lighter[0] = False
     if areas[lighter].sum() > 0.03 * areas[main]:
-        light *= np.average(ratios[lighter], weights=areas[lighter])
+        light *= np.average(ratios[lighter], weights=areas[lighter]) / ratios[main]
     return np.asarray(cv2.resize(cv2.convertScaleAbs(light), small.shape[::-1]), np.uint8)
 
 

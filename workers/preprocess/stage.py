@@ -12,7 +12,7 @@ from ..pieces import find_pieces
 from .backing import find_backing
 from .blemishes import erase, find_dust, find_fastenings, find_stains
 from .faint import Faintest, faintest_ink
-from .imaging import reduced
+from .imaging import enlarged, reduced, unevenness
 from .inverse import lift_inverse
 from .orientation import find_rotation
 from .paper import even_out, paper_light
@@ -33,12 +33,12 @@ def prepare(scan: Scan) -> tuple[Page, Placement]:
     skew = measure_skew(grey, dpi)
     flat, to_source = level_page(grey, dpi, skew)
     coarseness = PAGE_DPI / min(dpi)
-    small, backing = flatten(flat)
+    small, glare, backing = flatten(flat)
     shade = lift_areas(flat, small, backing)
     faintest = faintest_ink(flat, small, coarseness)
-    tone = stroke_tones(flat, faintest.stroke, coarseness)
+    tone = stroke_tones(flat, faintest, coarseness)
     pieces = clean(tone, flat, backing, faintest, coarseness)
-    ruled = draw_faint_rules(tone, flat, small, faintest)
+    ruled = draw_faint_rules(tone, flat, small, glare, backing | (unevenness(shade) > 0), faintest)
     rotation = find_rotation(tone, pieces.boxes)
     to_source = to_source @ quarter_turn(tone.shape, rotation)
     placement = Placement(grey.shape[1], grey.shape[0], dpi, rotation, skew, to_source)
@@ -47,15 +47,20 @@ def prepare(scan: Scan) -> tuple[Page, Placement]:
     return Page(turned(tone, rotation), turned(shade, rotation)), placement
 
 
-def flatten(page: Grey) -> tuple[Grey, Mask]:
-    """Makes paper and backing 255, in place. Gives the means of the page's blocks, and which of them are backing."""
-    small = reduced(page, SHADE_STEP)
+def flatten(page: Grey) -> tuple[Grey, Grey, Mask]:
+    """Makes paper and backing 255, in place.
+
+    Gives the means of the page's blocks, what was lighter than the paper at half resolution, and the backing.
+    """
+    half = reduced(page, 2)
+    small = reduced(half, SHADE_STEP // 2)
     light = paper_light(small)
+    glare = cv2.subtract(half, enlarged(light, 2))
     small = cv2.divide(small, light, scale=255)
     backing = find_backing(small)
     small[backing] = 255
     even_out(page, light, backing)
-    return small, backing
+    return small, glare, backing
 
 
 def lift_areas(flat: Grey, small: Grey, backing: Mask) -> Grey:

@@ -1,38 +1,35 @@
 """Local thresholding: a stroke ends half way between the paper and its own darkest point."""
 
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 from numba import njit
 
 from ...models.arrays import Array, Grey
-from ...models.page import SHADE_STEP
+from ...models.page import INK_LEVEL, SHADE_STEP
+from .faint import Faintest
 from .imaging import lowest
 
 EDGE_SHARE = 0.47  # of a stroke's contrast, at its edge; under a half, so that thin strokes keep hold of thick ones
 TONE_STEP = 32  # few levels compress well
 
 
-def stroke_tones(flat: Grey, faintest: int, coarseness: float) -> Grey:
-    """`Page.tone` from a page whose paper is 255.
-
-    Nothing is ink unless, close by, something is darker than paper by `faintest`. `coarseness` is the size of the
-    scan's own pixels, over which a stroke's edge is spread.
-    """
-    reach = max(2, round(2 * coarseness))
+def stroke_tones(flat: Grey, faintest: Faintest, coarseness: float) -> Grey:
+    """`Page.tone` from a page whose paper is 255. `coarseness` is the size of the scan's own pixels."""
     tone = np.full_like(flat, 255)
-    look_up(_tones(faintest), flat, lowest(flat, 2 * reach + 1), 255 - faintest * 2 // 3, tone)
+    darkest = lowest(flat, 2 * max(2, round(2 * coarseness)) + 1)
+    look_up(_tones(faintest.stroke, faintest.piece), flat, darkest, 255 - faintest.stroke, tone)
     return tone
 
 
-@cache
-def _tones(faintest: int) -> Grey:
-    """By the darkest level nearby, then by the pixel's own."""
+@lru_cache(maxsize=32)
+def _tones(faintest: int, clear: int) -> Grey:
+    """By the darkest level nearby, then by the pixel's own. Only `clear` strokes have a fringe."""
     contrast = 255.0 - np.arange(256)
     edge = np.maximum(EDGE_SHARE * contrast, faintest)[:, None]
-    tones = (256 - 128 * contrast / edge).clip(0, 255) // TONE_STEP
-    tones[contrast < faintest] = tones.max()
-    return np.rint(tones * 255 / (256 // TONE_STEP - 1)).astype(np.uint8)
+    tones = (256 - 128 * contrast / edge).clip(0, 255)
+    tones[(tones >= INK_LEVEL) & ((contrast[:, None] < 1.5 * clear) | (contrast < faintest))] = 255
+    return np.rint(tones // TONE_STEP * 255 / (256 // TONE_STEP - 1)).astype(np.uint8)
 
 
 @njit(cache=True)
