@@ -9,14 +9,8 @@ from ..models.ink import Ink
 
 def find_runs(mask: Mask) -> Array:
     """The horizontal runs of a mask, row by row, as `Ink.runs` holds them."""
-    height, width = mask.shape
-    edges = np.zeros((height, width + 1), bool)
-    if width:
-        np.not_equal(mask[:, 1:], mask[:, :-1], out=edges[:, 1:-1])
-        edges[:, 0], edges[:, -1] = mask[:, 0], mask[:, -1]
-    places = np.flatnonzero(edges)
-    y, start = np.divmod(places[::2], width + 1)
-    return np.stack([y, start, start + places[1::2] - places[::2]], axis=1).astype(np.int32)
+    pixels = np.ascontiguousarray(mask).reshape(-1).view(np.uint8)
+    return _scan_runs(pixels, pixels[: len(pixels) // 8 * 8].view(np.uint64), *mask.shape)
 
 
 def find_pieces(mask: Mask) -> Ink:
@@ -33,9 +27,58 @@ def pieces_of_pixels(shape: tuple[int, ...], y: Array, x: Array) -> Ink:
 
 
 def _as_pieces(shape: tuple[int, ...], runs: Array) -> Ink:
-    labels = _label_runs(runs)
-    offsets = np.append(0, np.cumsum(np.bincount(labels)))
-    return Ink((shape[0], shape[1]), runs[np.argsort(labels, kind="stable")], offsets)
+    return Ink((shape[0], shape[1]), *_sorted_by_label(runs, _label_runs(runs)))
+
+
+@njit(cache=True)
+def _scan_runs(pixels: Array, words: Array, height: int, width: int) -> Array:
+    """`words` are the same bytes eight at a time: most of a page is paper, and is passed over that much faster."""
+    runs = np.empty((width + 4096, 3), np.int32)
+    count = 0
+    for y in range(height):
+        if count + width > len(runs):
+            runs = np.concatenate((runs, runs))
+        count = _scan_row(pixels, words, y, width, runs, count)
+    return runs[:count].copy()
+
+
+@njit(cache=True)
+def _scan_row(pixels: Array, words: Array, y: int, width: int, runs: Array, count: int) -> int:
+    at, end = y * width, (y + 1) * width
+    while at < end:
+        word = at >> 3
+        while word < len(words) and word << 3 < end and not words[word]:
+            word += 1
+        at = max(at, word << 3)
+        stop = min((word + 1) << 3, end)
+        while at < stop and not pixels[at]:
+            at += 1
+        if at < stop:
+            runs[count, 0], runs[count, 1] = y, at - y * width
+            while at < end and pixels[at]:
+                at += 1
+            runs[count, 2] = at - y * width
+            count += 1
+    return count
+
+
+@njit(cache=True)
+def _sorted_by_label(runs: Array, labels: Array) -> tuple[Array, Array]:
+    """A counting sort, and where each label's runs begin."""
+    count = 0
+    for label in labels:
+        count = max(count, label + 1)
+    offsets = np.zeros(count + 1, np.int64)
+    for label in labels:
+        offsets[label + 1] += 1
+    for label in range(count):
+        offsets[label + 1] += offsets[label]
+    ordered, free = np.empty_like(runs), offsets.copy()
+    for run in range(len(runs)):
+        for column in range(3):
+            ordered[free[labels[run]], column] = runs[run, column]
+        free[labels[run]] += 1
+    return ordered, offsets
 
 
 @njit(cache=True)

@@ -5,8 +5,8 @@ same code with x and y exchanged, and a `Pair` holds something for each of the t
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import Self, TypeVar
+from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 from numba import njit
@@ -45,11 +45,12 @@ class Track:
         """Past its ends, a track goes on level."""
         return float(self.path[min(max(round(along) - self.start, 0), len(self.path) - 1)])
 
-    def spanning(self, start: int, end: int) -> Self:
+    def spanning(self, start: int, end: int) -> "Track":
         """Cut back, or drawn on, to these columns."""
-        return replace(self, start=start, path=self.path.take(np.arange(start, end + 1) - self.start, mode="clip"))
+        path = self.path.take(np.arange(start - self.start, end + 1 - self.start), mode="clip")
+        return Track(start, path, self.thickness, self.style)
 
-    def reaching(self, along: float) -> Self:
+    def reaching(self, along: float) -> "Track":
         """Drawn on as far as this column."""
         return self.spanning(min(self.start, round(along)), max(self.end, round(along)))
 
@@ -77,10 +78,14 @@ def find_crossings(tracks: Pair[Sequence[Track]], slack: Pair[Array | float]) ->
 
 
 def as_rule(track: Track, way: int) -> Rule:
-    chord = np.linspace(track.path[0], track.path[-1], len(track))
-    knots = 2 if np.abs(track.path - chord).max() < STRAIGHT_PX else len(track) // KNOT_SPACING + 2
-    places = [round(n * (len(track) - 1) / (knots - 1)) for n in range(knots)]
-    points = [(float(track.start + place), round(float(track.path[place]), 1)) for place in places]
+    path, last = track.path, len(track.path) - 1
+    steps = last // KNOT_SPACING + 1
+    places = [round(n * last / steps) for n in range(steps + 1)]
+    points = [(float(track.start + place), round(level, 1)) for place, level in zip(places, path[places].tolist(), strict=True)]
+    (start, first_level), (_, last_level) = points[0], points[-1]
+    slope = (last_level - first_level) / max(last, 1)
+    if all(abs(first_level + slope * (along - start) - level) < STRAIGHT_PX for along, level in points):
+        points = [points[0], points[-1]]
     if way:
         points = [(level, along) for along, level in points]
     return Rule(points=tuple(points), thickness=round(track.thickness, 1), style=track.style)

@@ -6,13 +6,14 @@ from ...models.arrays import Array
 from ...models.geometry import px
 from ..parallel import side_by_side
 from ..tracks import Crossings, Pair, Track
-from .trace import BREAK_LENGTH, Trace
+from .trace import BREAK_LENGTH, HAIRLINE_PX, Trace
 
 LONG_RULE = px(11)  # longer than any stroke of a written character
 LONG_STUB = px(5.5)  # longer than the stem of a printed 1, l or |
 MIN_SIDE = px(1.9)  # of the smallest check box
 LONG_SLENDERNESS = 16  # length over thickness: the strokes of large letters have less
 TOUCH_PX = 3.0
+PEN_PX = 2.9
 FLUSH_PX = 2.0
 IN_LINE_PX = 1.5
 SAME_THICKNESS_PX = 1.2
@@ -23,11 +24,11 @@ TOOTH_PITCH = px(2.5), px(12)
 
 def is_long(trace: Trace) -> bool:
     if trace.style != "solid":
-        return trace.style == "edge" or (len(trace) >= LONG_RULE and trace.bare > 0.4) or not trace.unbroken
+        return not trace.unbroken or len(trace) >= LONG_RULE * (1 if trace.thickness < PEN_PX else 2)
     length = len(trace)
     return (
         length >= max(LONG_RULE, LONG_SLENDERNESS * trace.thickness)
-        and trace.unbroken >= min(0.6 * length, LONG_RULE)
+        and (trace.unbroken >= min(0.6 * length, LONG_RULE) or (trace.thickness <= HAIRLINE_PX and trace.bare > 0.6))
         and trace.bare >= (0.2 if trace.unbroken > 3 * LONG_RULE else 0.45)
         and trace.wobble <= 0.55 + length / 600
         and abs(trace.slope) <= min(0.015 + length / 20000, 0.05)
@@ -52,6 +53,8 @@ class Contenders:
         self.long = np.array([is_long(trace) for trace in self.traces], bool)
         self.crisp = np.array([_is_crisp(trace) for trace in self.traces], bool)
         self.bare = np.array([trace.bare >= 0.8 for trace in self.traces], bool)
+        # As thick as a pen draws, with other ink on it: most likely the stem of a written character.
+        self.penned = np.array([trace.bare < 0.955 and trace.thickness >= PEN_PX for trace in self.traces], bool)
         figures = np.array([(t.start, t.end, *t.beyond, t.thickness) for t in self.traces], float).reshape(-1, 5)
         self.length, self.thickness = figures[:, 1] - figures[:, 0] + 1, figures[:, 4]
         self.continues = self._continues()
@@ -87,14 +90,14 @@ class Contenders:
         on_long = (touching & other.long[other.track, None]).any(axis=1)
         other_ends = met & self.inked & (other.at_end & (other.gap <= TOUCH_PX)).any(axis=1)
         no_thicker = self.thickness[self.track] <= other.thickness[other.track] + SAME_THICKNESS_PX
-        stub = self._any(on_long) & self.crisp
+        stub = self._any(on_long) & self.crisp & (self.continues | ~self.penned)
         spans = self._by_trace(touching).all(axis=1) & (self.length >= MIN_SIDE - px(0.6))
         # A stroke of writing that gets as far as a rule seldom stops inside it.
         flush = self._by_trace(touching & (self.gap >= -other.thickness[other.track, None] - FLUSH_PX))
         held = (
             self.long
-            | (spans & (self.continues | self._any(other_ends) | (flush.all(axis=1) & self.bare)))
-            | (spans & self.crisp & self._any(on_long & no_thicker))
+            | (spans & (self.continues | self._any(other_ends) | (flush.all(axis=1) & self.bare & ~self.penned)))
+            | (spans & self.crisp & ~self.penned & self._any(on_long & no_thicker))
             | (stub & nearly.all(axis=1) & (self.continues | self._any(on_long & no_thicker)))
             | (self._any(other_ends & other.long[other.track] & no_thicker) & (self.crisp | self.continues))
             | (stub & (self.length >= np.maximum(LONG_STUB, 12 * self.thickness)))

@@ -16,6 +16,7 @@ from ..tracks import Track
 SEED_LENGTH = px(1.5)
 MAX_THICKNESS = px(1.5)
 BREAK_LENGTH = px(1.7)  # the longest break that a tired printer leaves in a rule
+DROPOUT_LENGTH = px(3.2)  # the same for a scanner and a hairline
 NICK_LENGTH = 2  # px: a break this short is noise, whatever lies past it
 RESUME_LENGTH = px(0.6)  # of bare line that must follow a break
 HAIRLINE_PX = 2  # no letter is so thin, and a scanner sees such a line only in patches
@@ -45,7 +46,7 @@ def trace_lines(ink: Mask, runs: Array) -> list[Trace]:
     traces, offset = [], 0
     for start, length, thickness, bare, wobble, ragged, slope, unbroken, before, after, breaks in rows.tolist():
         path = paths[offset : (offset := offset + int(length))]
-        style = "dashed" if breaks >= 4 and unbroken < min(length / 4, px(8)) and bare > 0.55 else "solid"
+        style = "dashed" if breaks >= 4 and unbroken < min(length / 4, px(8)) and bare > 0.5 else "solid"
         beyond = int(before), int(after)
         traces.append(Trace(int(start), path, thickness, style, bare, wobble, ragged, slope, int(unbroken), beyond))
     return traces
@@ -101,16 +102,22 @@ def _walk(ink: Mask, claimed: Mask, x: int, step: int, level: float, thickness: 
     """Notes each column's state, middle, height and level in `seen`. Returns the last bare and last inked column."""
     last_bare = last_ink = x
     streak = 0  # bare columns in a row, up to the last ink
-    while 0 <= x < ink.shape[1] and abs(x - last_ink) <= BREAK_LENGTH:
+    first, faded = x, False
+    while 0 <= x < ink.shape[1] and abs(x - last_ink) <= (DROPOUT_LENGTH if faded else BREAK_LENGTH):
         state, middle, height = _column(ink, x, level, thickness)
         if state != BLANK:
-            if abs(x - last_ink) > NICK_LENGTH + 1 and not (streak >= 2 and _resumes(ink, x, step, level, thickness)):
-                break
+            if abs(x - last_ink) > NICK_LENGTH + 1:
+                resumes = faded and state == BARE and height <= HAIRLINE_PX
+                if not (resumes or (streak >= 2 and _resumes(ink, x, step, level, thickness))):
+                    break
+            if state == BARE:
+                faded = height <= HAIRLINE_PX and thickness <= HAIRLINE_PX + 1 and abs(x - first) >= RESUME_LENGTH
             if state == BARE and claimed[int(middle), x]:
                 last_ink = x
                 break
             last_ink = x
             streak = streak + 1 if state == BARE else 0
+            faded &= state == BARE or height > MAX_THICKNESS  # through a crossing rule, but not through a letter
             # A bare column or two, far into other ink, are a chance.
             if state == BARE and (streak >= 3 or abs(x - last_bare) <= 2):
                 last_bare = x
