@@ -113,7 +113,7 @@ def in_page_languages(found: Sequence[Sequence[Hit]]) -> list[tuple[Hit, ...]]:
     spoken = {language for language, letters in votes.items() if letters >= max(14, max(votes.values()) / 3)}
 
     def kept(hit: Hit) -> Hit:
-        sure = len(hit.term) > FUZZY_LETTERS or not hit.term.isascii()
+        sure = hit.exact and (len(hit.term) > FUZZY_LETTERS or not hit.term.isascii())
         senses = frozenset(sense for sense in hit.senses if sense[1] in spoken or sense[1] == ANY_LANGUAGE)
         return hit if senses == hit.senses or (sure and not senses) else replace(hit, senses=senses)
 

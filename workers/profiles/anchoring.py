@@ -33,6 +33,12 @@ class Anchoring:
     def share(self) -> float:
         return len(self.sample) / max(len(self.sample) + len(self.missing), 1)
 
+    @property
+    def unmoved(self) -> float:
+        """The share of those found that lie to each other as on the sample."""
+        shifts = centres(self.page) - centres(self.sample) * self.scale
+        return float((abs(shifts - np.median(shifts, axis=0)).max(axis=1) < px(3)).mean())
+
 
 def centres(boxes: Array) -> Array:
     return (boxes[..., :2] + boxes[..., 2:]) / 2
@@ -75,8 +81,16 @@ def find_anchors(profile: Profile, words: Shapes) -> Anchoring:
         labels = _consistent_labels(node, domains, own)
         if own or (scores[node, labels[0]] >= SURE_LIKENESS and _stands_out(scores[node, labels])):
             found[node] = labels[0]
-    on_page = words.boxes[list(found.values())].astype(float)
-    return Anchoring(boxes[list(found)], on_page, np.delete(boxes, list(found), axis=0), scale)
+    on_sample, on_page = boxes[list(found)], words.boxes[list(found.values())].astype(float)
+    return Anchoring(on_sample, on_page, np.delete(boxes, list(found), axis=0), _finer(scale, on_sample, on_page))
+
+
+def _finer(scale: float, on_sample: Array, on_page: Array) -> float:
+    """Bold print makes words wider but leaves the distances between them, so those give the scale more exactly."""
+    before, after = (np.linalg.norm(centres(each)[:, None] - centres(each), axis=2) for each in (on_sample, on_page))
+    ratios = after[before > px(20)] / before[before > px(20)]
+    ratios = ratios[abs(ratios - scale) < 0.02]
+    return float(np.median(ratios)) if len(ratios) else scale
 
 
 def _stands_out(scores: Array) -> bool:

@@ -37,8 +37,10 @@ def make_profile(
 ) -> Profile:
     """`entries` are the numbers of the phrases that somebody filled in: they are no part of the form."""
     shape = grouping.ink.shape
-    filled = [piece for number in entries for piece in classification.phrases[number].pieces]
-    own = grouping.ink.select(np.setdiff1d(np.arange(len(grouping.ink)), filled))
+    left_out = [piece for number in entries for piece in classification.phrases[number].pieces]
+    for tick in classification.tick_boxes:  # these must stay on the page, to be found there
+        left_out += np.flatnonzero(inside(np.array(tick.box), grouping.ink.boxes)).tolist()
+    own = grouping.ink.select(np.setdiff1d(np.arange(len(grouping.ink)), left_out))
     lines = [
         (as_place(phrase.box, shape), text.text if not phrase.turn else "")
         for number, (phrase, text) in enumerate(zip(classification.phrases, reading.phrases, strict=True))

@@ -17,7 +17,7 @@ from .shapes import Shapes, find_shapes, from_text, in_pixels
 
 KEY_ANCHORS = 10  # of each profile, for the shortlist
 SHORTLIST = 3
-LEAST_SHARE = 0.55  # of a profile's anchors
+LEAST_SHARES = 0.75, 0.5  # of a profile's anchors: where its blocks have moved about, and where none has
 LEAST_ANCHORS = 4
 TELLING_ANCHORS = 4  # a region with this many anchors, and none of them found, is not on the page
 
@@ -31,7 +31,7 @@ def match_profile(ruling: Ruling, layout: Layout, profiles: Sequence[Profile]) -
     fitting = [(profile, anchoring) for profile, anchoring in tried if _fits(profile, anchoring)]
     if not fitting:
         return None
-    profile, anchoring = max(fitting, key=lambda pair: pair[1].share + 0.1 * _unmoved(pair[1]))
+    profile, anchoring = max(fitting, key=lambda pair: pair[1].share + 0.1 * pair[1].unmoved)
     return _lay_over(profile, anchoring, ruling)
 
 
@@ -52,18 +52,15 @@ def _shortlist(profiles: Sequence[Profile], words: Shapes) -> list[Profile]:
     return [profiles[number] for number in ranked[:SHORTLIST]]
 
 
-def _unmoved(anchoring: Anchoring) -> float:
-    """The share of the anchors that lie to each other as on the sample: it tells two editions of a form apart."""
-    shifts = centres(anchoring.page) - centres(anchoring.sample) * anchoring.scale
-    return float((abs(shifts - np.median(shifts, axis=0)).max(axis=1) < px(3)).mean())
-
-
 def _fits(profile: Profile, anchoring: Anchoring) -> bool:
     """Sellers who share a stationer's form differ in little but their own address, so that must be there too."""
     sender = profile.regions.get("return_address")
     if sender and _lacks(in_pixels([sender], profile.size)[0], anchoring, 0.25):
         return False
-    return anchoring.share >= LEAST_SHARE and len(anchoring.sample) >= LEAST_ANCHORS
+    if len(anchoring.sample) < LEAST_ANCHORS:
+        return False
+    # The usual captions in the usual type are on a stranger's form too, but they lie elsewhere.
+    return anchoring.share >= np.interp(anchoring.unmoved, (0.6, 0.95), LEAST_SHARES)
 
 
 def _lacks(box: Array, anchoring: Anchoring, share: float = 0.0) -> bool:

@@ -41,10 +41,12 @@ def _completes(first: Group, second: Group) -> bool:
 
 def _to_the_total(group: list[Anchor]) -> list[Anchor]:
     """The sums that have a slot, as far as the last total; notes about postage and discounts stand around them."""
-    entries = [anchor for anchor in group if anchor.slot] or group
+    entries = [anchor for anchor in group if anchor.slot]
+    entries = [each for each in entries if each.box[2] > each.line.box[2] + px(8)] or entries or group
     totals = [anchor for anchor in entries if "total" in anchor.meanings] or entries
     last = max(totals, key=lambda anchor: anchor.box[3]).box
-    return [anchor for anchor in entries if anchor.box[1] < last[3] and anchor.box[2] > last[0]]
+    above = [anchor for anchor in entries if anchor.box[1] < last[3] and anchor.box[2] > last[0]]
+    return [anchor for anchor in above if anchor.box[2] >= last[2] - px(40) or anchor.line.share(SUMS) >= 0.5]
 
 
 def _with_unknown_sums(form: Form, box: Box) -> Box:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from ...models.geometry import Box, px, union
 from .boxes import grown, height, holds, middle, width
-from .form import ROW_HEIGHT, Form, Line
+from .form import ROW_HEIGHT, Form, Line, is_tick_box
 
 
 def meanings(names: str) -> frozenset[str]:
@@ -21,10 +21,11 @@ PAYMENT = METHODS | meanings("payment card_number card_detail security_code acco
 FAMILIES = (CUSTOMER, HEADINGS, SUMS, PAYMENT)
 
 FIRST_GAP = px(55)  # from a caption to its slot
+SUM_GAP = px(170)  # a sum's slot stays in the last column, wherever its caption is
 NEXT_GAP = px(9)  # from one slot to the next caption or slot of the same block
 MOST_ANCHORS = 80  # of one family
 LEADER = re.compile(r"[._…·]{3}|[$€£] ?(?:_|$)")
-TICK_SIGN = re.compile(r"[□☐☑☒❑❏■○◯〇◻▢口]|[(\[] *[xX]? *[)\]]|^[oO0] [A-Z]")
+TICK_SIGN = re.compile(r"[□☐☑☒❑❏■○◯〇◻▢口]|[(\[] *[xX]? *[)\]]|(?:^[oO0] |\ufffd ?)[A-Z]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,17 +38,17 @@ class Anchor:
 
 
 def find_anchors(form: Form, family: frozenset[str], headings: Sequence[Box] = ()) -> list[Anchor]:
-    """One anchor for each term of a family on the page, but for those in the heading rows of items."""
+    """One anchor for each term of a family on the page, but for those that are part of a table of items."""
     anchors = []
-    lines = [
-        line for line in form.lines if line.meanings & family and not any(holds(row, line.box) for row in headings)
-    ]
-    for line in lines[:MOST_ANCHORS]:
+    for line in [line for line in form.lines if line.meanings & family][:MOST_ANCHORS]:
+        maybe_goods = family != SUMS or (line.share(SUMS) < 0.5 and "total" not in line.meanings)
+        if any(holds(row, line.box) or (maybe_goods and _in_column(form, line, row)) for row in headings):
+            continue
         box, slot = entry(form, line, family)
-        ticks = form.ticks.touching(_beside(line.box, px(7)))
+        ticks = form.ticks.touching(_beside(line.box, px(7))) if family == PAYMENT else []
         tick = bool(ticks or TICK_SIGN.search(line.text))
         found = [hit.meanings & family for hit in line.hits if hit.meanings & family]
-        anchors += [Anchor(own, line, union([box, *ticks]), slot, tick) for own in found[:4]]
+        anchors += [Anchor(own, line, union([box, *ticks]), slot, tick) for own in found[:6]]
     return anchors
 
 
@@ -58,23 +59,27 @@ def foreign(line: Line, family: frozenset[str]) -> bool:
 
 def entry(form: Form, line: Line, family: frozenset[str] = frozenset()) -> tuple[Box, bool]:
     """A caption with its slots, and whether it has any: its own cell, what follows on its row, or else what lies just
-    under or over it."""
-    box, slot = line.box, bool(LEADER.search(line.text))
+    over or under it."""
+    box, slot, reach = line.box, bool(LEADER.search(line.text)), SUM_GAP if family == SUMS else FIRST_GAP
     if line.cell and height(line.cell) <= ROW_HEIGHT:
         own = [other.box for other in form.print_at(line.cell) if holds(line.cell, other.box)] or [line.box]
         left, top, right, bottom = union(own)
         beside, beneath = line.cell[2] - right, line.cell[3] - bottom  # a centred heading has room, and no slot
         slot |= beside >= px(14) + left - line.cell[0] or beneath >= px(2.5) + top - line.cell[1]
         if len(own) <= 4:
-            box = union([box, line.cell])
-    if along := _along_row(form, line, box, family):
+            box, reach = union([box, line.cell]), px(3) if slot and family != SUMS else reach
+    short = not slot and (line.letters <= 20 or line.share(family) >= 0.3)
+    over = _slots_over(form, line) if short and family != SUMS else []
+    if any(rule[0] <= line.box[0] + px(2) for rule in over):  # a caption under its line has nothing far to its right
+        reach = min(reach, px(8))
+    if along := _along_row(form, line, box, family, reach):
         return union([box, *along]), True
-    if not slot and (line.letters <= 20 or line.share(family) >= 0.3) and (stacked := _under_or_over(form, line)):
+    if short and (stacked := over + _slots_under(form, line)):
         return union([box, *stacked]), True
     return box, slot
 
 
-def _along_row(form: Form, line: Line, start: Box, family: frozenset[str]) -> list[Box]:
+def _along_row(form: Form, line: Line, start: Box, family: frozenset[str], reach: int) -> list[Box]:
     """The slots to the right, across small words between them, as far as a wide gap or another region's words."""
     y = round(middle(line.box)[1])
     row = (start[2] - px(1), y - px(0.4), form.frame(line)[2], y + px(0.4))
@@ -82,32 +87,64 @@ def _along_row(form: Form, line: Line, start: Box, family: frozenset[str]) -> li
     words = [(other.box, other) for other in form.lines_at(row) if other is not line]
     found, reached = [], start[2]
     for box, other in sorted(slots + words, key=lambda thing: thing[0][0]):
+        gap = box[0] - reached
         if box[2] <= reached + px(1):
             continue
-        if box[0] - reached > (NEXT_GAP if found else FIRST_GAP) or (found and form.parted(found[-1], box)):
+        if gap > (NEXT_GAP if found else reach) or (found and form.parted(found[-1], box)):
             break
-        inside = [other] if other else [each for each in form.print_at(box) if each.cell == box]
-        if any(not each.handwritten and (each.prose or foreign(each, family)) for each in inside):
+        if not (other and other.handwritten) and _bars_the_way(form, box, other, family, gap, bool(found)):
             break
-        if (
-            not other
-            and box[0] - reached > px(1.5)
-            and sum(each.letters for each in inside if not each.handwritten) > 5
-        ):
-            break  # a box that stands apart and has its own caption
-        if not other or other.handwritten or LEADER.search(other.text):
+        if not other or other.handwritten or LEADER.search(other.text) or (family == SUMS and _is_amount(other)):
             found.append((box[0], max(box[1], line.box[1]), box[2], box[3]) if box in form.underlines.boxes else box)
-        elif not found and other.letters > 12 and box[0] - reached > NEXT_GAP:
-            break
         reached = box[2]
     return found
 
 
-def _under_or_over(form: Form, line: Line) -> list[Box]:
+def _bars_the_way(form: Form, box: Box, print_: Line | None, family: frozenset[str], gap: int, past_slot: bool) -> bool:
+    """Whether some print, or a slot with the print in it, is no part of the entry on whose row it stands."""
+    inside = [print_] if print_ else [each for each in form.print_at(box) if each.cell == box]
+    if any(each.prose or foreign(each, family) for each in inside):
+        return True
+    letters = sum(each.letters for each in inside)
+    if not print_ and gap > px(1.5) and letters > 5:
+        return True  # a box that stands apart and has its own caption
+    if not print_ and is_tick_box(box) and gap > NEXT_GAP:
+        return len(form.cells.touching(grown(box, px(1.5)))) < 2  # a check box far off, and no comb
+    captioned = any(each.share(family) >= 0.7 for each in inside) or (letters > 12 and gap > NEXT_GAP)
+    return not past_slot and gap > px(4) and captioned  # the slots further on are that caption's
+
+
+def _is_amount(line: Line) -> bool:
+    return line.letters <= 3 and line.priced
+
+
+def _slots_over(form: Form, line: Line) -> list[Box]:
+    left, top, right, _ = line.box
+    over = [box for box in form.slots_at((left, top - px(2.2), right, top)) if box[3] < top + px(1)]
+    return [box for box in over if width(box) >= px(8) and vacant(form, box)]
+
+
+def _slots_under(form: Form, line: Line) -> list[Box]:
+    """Those in line with a caption that have no caption of their own before them."""
     left, top, right, bottom = line.box
-    under = [box for box in form.slots_at((left, bottom, right, bottom + px(5))) if box[1] > top - px(1)]
-    over = [box for box in form.slots_at((left, top - px(2.5), right, top)) if box[3] < top + px(1)]
-    return [box for box in over + under if width(box) >= px(8) and vacant(form, box)]
+    under = []
+    for box in form.slots_at((left, bottom, right, bottom + px(5))):
+        in_line = -px(6) <= box[0] - left <= px(14) or abs(middle(box)[0] - middle(line.box)[0]) <= px(6)
+        before = form.print_at((box[0] - px(5), max(box[3] - px(2.5), bottom), box[0], box[3] - px(0.5)))
+        if box[1] > top - px(1) and width(box) >= px(8) and in_line and not before and vacant(form, box):
+            under.append(box)
+    return under
+
+
+def _in_column(form: Form, line: Line, heading: Box) -> bool:
+    """Whether a line fills one column of the table under a heading row, as the name of goods does."""
+    if not (cell := line.cell) or cell[1] < heading[1]:
+        return False
+    y = round(middle(heading)[1])
+    heads = form.cells.touching((heading[0], y, heading[2], y + 1))
+    same = any(abs(head[0] - cell[0]) <= px(1.5) and abs(head[2] - cell[2]) <= px(1.5) for head in heads)
+    sides = form.uprights.touching(grown(cell, px(1)))
+    return same and len(heads) >= 3 and any(side[1] < heading[3] + px(2) for side in sides)
 
 
 def vacant(form: Form, slot: Box) -> bool:

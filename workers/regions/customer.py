@@ -1,6 +1,7 @@
 """The customer's address: a block of captioned entries for a name, a street and a town."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ...models.geometry import Box, px, union
 from .anchors import CUSTOMER, HEADINGS, PAYMENT, SUMS, Anchor, entry, find_anchors, meanings, with_further_lines
@@ -12,11 +13,13 @@ from .signatures import CUSTOMER_SIGNATURES, Candidate, strength
 NAME, STREET, TOWN = meanings("name"), meanings("address"), meanings("postcode city")
 POSTAL = NAME | STREET | TOWN
 NEXT_ROW = px(14)
+BLANK_SPACE = px(45)
 
 
 def find_customers(form: Form, headings: Sequence[Box]) -> list[Candidate]:
     """`headings` are the heading rows of items, in which "Name" is not the customer's."""
     anchors = [anchor for anchor in find_anchors(form, CUSTOMER, headings) if _asks_for_details(anchor)]
+    anchors = [anchor if anchor.slot else _with_blank_space(form, anchor) for anchor in anchors]
     titles = [anchor for anchor in anchors if anchor.meanings == {"customer"} and not anchor.slot]
     candidates = []
     for group in group_anchors(form, [each for each in anchors if each not in titles], CUSTOMER, _completes):
@@ -41,6 +44,14 @@ def _asks_for_details(anchor: Anchor) -> bool:
     return (leads or line.share(CUSTOMER) >= 0.3) if anchor.slot else line.is_caption(CUSTOMER)
 
 
+def _with_blank_space(form: Form, anchor: Anchor) -> Anchor:
+    """Some forms leave nothing but paper after a caption."""
+    left, top, right, bottom = anchor.box
+    end = min(right + BLANK_SPACE, form.frame(anchor.line)[2])
+    following = [line.box[0] for line in form.print_at((right, top + 4, end, bottom - 4)) if line.box[0] > right]
+    return replace(anchor, box=(left, top, max(right, min(following, default=end) - px(2)), bottom))
+
+
 def _completes(first: Group, second: Group) -> bool:
     """Neither is an address by itself, and each has a part of one that the other lacks."""
     one, other = ({part for part in (NAME, STREET, TOWN) if part & meanings_of(group)} for group in (first, second))
@@ -52,12 +63,15 @@ def _delimit(form: Form, group: Group) -> Box:
     """The name and the address, with the telephone and the like where they stand close to it."""
     entries = [anchor for anchor in group if anchor.slot]
     postal = [anchor for anchor in group if anchor.meanings & POSTAL]
+    postal = postal or [anchor for anchor in group if "customer" in anchor.meanings] or group
     if (
         sum(anchor.slot for anchor in postal) >= 2
     ):  # then a caption with no slot is of the block only if aligned with it
         postal = [each for each in postal if each.slot or gap_across(each.box, hull(entries)) < 0]
     box = union(with_further_lines(form, anchor.box) for anchor in postal)
-    close = [each.box for each in group if each.slot and gap_down(each.box, box) <= NEAR_ROWS]
+    named = bool(NAME & meanings_of(group))  # if not, "Ship to" may stand for the name
+    further = [each for each in group if (each.slot or not entries) and not (named and each.meanings == {"customer"})]
+    close = [each.box for each in further if gap_down(each.box, box) <= NEAR_ROWS]
     box = union([box, *(each for each in close if gap_across(each, box) < 0 or gap_down(each, box) < 0)])
     for part, upwards in ((NAME, True), (STREET, False), (TOWN, False)):
         if not part & meanings_of(group):

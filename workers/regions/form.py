@@ -10,6 +10,7 @@ from ...models.arrays import Array
 from ...models.cell import Layout
 from ...models.classes import Classification
 from ...models.geometry import Box, bounds, px, union
+from ...models.ink import Ink
 from ...models.reading import Reading
 from ...models.ruling import Ruling
 from ..words import UNSPACED, Hit, Lexicon, in_page_languages
@@ -48,11 +49,16 @@ class Line:
 
     @property
     def prose(self) -> bool:
-        return self.letters > PROSE_LETTERS if self.text else width(self.box) > 24 * height(self.box)
+        if not self.text:
+            return width(self.box) > 24 * height(self.box)
+        return self.letters > PROSE_LETTERS and sum(hit.share for hit in self.hits) < 0.65  # not a row of captions
 
     @cached_property
     def priced(self) -> bool:
-        return not self.handwritten and bool(MONEY.search(self.text))
+        """A large, light price is easily taken for handwriting, but then it has its currency sign and no slot."""
+        return bool(MONEY.search(self.text)) and (
+            not self.handwritten or (not self.cell and self.text[0] in "$€£" and height(self.box) > px(4.5))
+        )
 
     def is_caption(self, meanings: frozenset[str]) -> bool:
         return self.share(meanings) >= 0.5 or (not self.prose and self.text.rstrip().endswith((":", "：")))
@@ -143,8 +149,16 @@ def survey(
     form = Form(
         (0, 0, columns, rows), lines, cells, Shelf([]), Shelf([box for across, box in rules if not across]), ticks
     )
-    free = [box for across, box in rules if across and _is_underline(box, form)]
+    level = [box for across, box in rules if across] + _dashes(ruling.writing)
+    free = [box for box in level if _is_underline(box, form)]
     return replace(form, underlines=Shelf([(box[0], box[1] - WRITING_HEIGHT, box[2], box[3] + 2) for box in free]))
+
+
+def _dashes(writing: Ink) -> list[Box]:
+    """Underlines that were too short to be taken for rules."""
+    left, top, right, bottom = writing.boxes.T
+    flat = (bottom - top <= px(0.6)) & (right - left >= SHORTEST_UNDERLINE)
+    return [tuple(box) for box in writing.boxes[flat][:MOST_THINGS].tolist()]
 
 
 def _cell_around(box: Box, cells: Shelf) -> Box | None:

@@ -3,13 +3,15 @@
 from collections.abc import Callable, Sequence
 
 from ...models.geometry import Box, px, union
-from .anchors import Anchor, entry, foreign
+from .anchors import Anchor, entry, foreign, meanings
 from .boxes import clusters, gap_across, gap_down, holds, same_row, width
 from .form import Form
 
 NEAR_ROWS = px(10)  # entries this close belong together
 FAR_ROWS = px(36)  # and these too, if one set lacks what the other has
 NEAR_COLUMNS = px(30)
+
+ANYWHERE = meanings("tax discount donation postage line_total variant reference")  # these may stand in any block
 
 Group = list[Anchor]
 
@@ -41,9 +43,7 @@ def group_anchors(
 
 def around(box: Box, anchors: Sequence[Anchor]) -> Group:
     """The anchors in a box or close over or under it, such as its heading."""
-    return [
-        each for each in anchors if gap_down(box, each.line.box) <= NEAR_ROWS and gap_across(box, each.line.box) < 0
-    ]
+    return [each for each in anchors if gap_down(box, each.line.box) <= px(14) and gap_across(box, each.line.box) < 0]
 
 
 def intruders(form: Form, box: Box, family: frozenset[str]) -> int:
@@ -62,9 +62,10 @@ def short_of(box: Box, headings: Sequence[Box]) -> Box:
 
 
 def with_unknown_rows(form: Form, box: Box, family: frozenset[str]) -> Box:
-    """With the slots of those captions inside a box that are no known term."""
+    """Widened by the slots of those captions inside a box that are no known term."""
     unknown = [line for line in form.print_at(box) if holds(box, line.box) and not line.meanings and not line.prose]
-    return union([box, *(found for line in unknown[:20] for found, slot in [entry(form, line, family)] if slot)])
+    ends = [found[2] for line in unknown[:20] for found, slot in [entry(form, line, family)] if slot]
+    return box[0], box[1], max([box[2], *ends]), box[3]
 
 
 def _clear_way(form: Form, first: Box, second: Box, family: frozenset[str], most: int) -> bool:
@@ -74,4 +75,4 @@ def _clear_way(form: Form, first: Box, second: Box, family: frozenset[str], most
     upper, lower = sorted((first, second), key=lambda box: box[1])
     gap = (max(upper[0], lower[0]), upper[3], min(upper[2], lower[2]), lower[1])
     between = [line for line in form.print_at(gap) if holds(gap, line.box)] if down > 0 else []
-    return not any(foreign(line, family) and "line_total" not in line.meanings for line in between)
+    return not any(foreign(line, family) and line.meanings - ANYWHERE for line in between)

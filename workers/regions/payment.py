@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ...models.geometry import Box, px, union
-from .anchors import CUSTOMER, METHODS, PAYMENT, Anchor, find_anchors
+from .anchors import CUSTOMER, METHODS, PAYMENT, Anchor, find_anchors, foreign
 from .boxes import gap_across, gap_down
 from .form import Form
 from .groups import Group, around, group_anchors, hull, intruders, meanings_of, short_of, with_unknown_rows
@@ -24,7 +24,9 @@ def find_payments(form: Form, headings: Sequence[Box]) -> list[Candidate]:
     ):
         near = [anchor for anchor in around(hull(group), mentions) if anchor not in group]
         if worth := strength(group + near, PAYMENT_SIGNATURES):
-            box = short_of(with_unknown_rows(form, _with_mentions(hull(group), mentions), PAYMENT), headings)
+            box = short_of(
+                with_unknown_rows(form, _with_lead_in(form, _with_mentions(hull(group), mentions)), PAYMENT), headings
+            )
             candidates.append(Candidate(box, worth + 0.01 * min(len(group), 10) - 0.05 * intruders(form, box, PAYMENT)))
     return candidates
 
@@ -38,7 +40,9 @@ def _speaks_of_paying(anchor: Anchor) -> bool:
 
 def _is_entry(anchor: Anchor) -> bool:
     line = anchor.line
-    if line.share(CUSTOMER) > line.share(PAYMENT):
+    if line.share(CUSTOMER) > line.share(PAYMENT) or (
+        anchor.meanings == {"payment"} and line.meanings & {"total", "line_total"}
+    ):
         return False
     if anchor.meanings & {"card_number", "card_detail", "security_code"} and line.share(PAYMENT) >= 0.5:
         return True  # its slot may be a row of dashes that was not found
@@ -63,3 +67,10 @@ def _with_mentions(box: Box, mentions: Sequence[Anchor]) -> Box:
             ):
                 box = union([box, line])
     return box
+
+
+def _with_lead_in(form: Form, box: Box) -> Box:
+    """With a short caption to the left of the first row, which introduces the ways of paying in any words."""
+    left, top, _, _ = box
+    before = form.print_at((left - px(14), top + px(1), left, top + px(2)))
+    return union([box, *(line.box for line in before if line.text.endswith(":") and not foreign(line, PAYMENT))])

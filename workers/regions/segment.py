@@ -15,10 +15,12 @@ from .arrangement import arrange
 from .boxes import gap_across, gap_down, grown
 from .customer import find_customers
 from .form import Form, survey
-from .items import cut_tables, find_headings, find_tables
+from .headings import find_headings
+from .items import cut_tables, find_tables
 from .payment import find_payments
+from .rows import sums_of_table
 from .sender import find_senders
-from .shapes import shape_candidates, sums_of_table
+from .shapes import shape_candidates
 from .signatures import Candidate
 
 MARGIN = px(0.6)
@@ -42,7 +44,8 @@ def find_regions(
         return match.regions
     form = survey(ruling, layout, classification, reading, lexicon(words))
     chosen = arrange(word_candidates(form) if reading else shape_candidates(form))
-    return regions_of(chosen, form.box) if not reading or is_order_form(form, chosen) else ()
+    is_order = is_order_form(form, chosen) if reading else len(chosen.keys() - {"return_address"}) >= 2
+    return regions_of(chosen, form.box) if is_order else ()
 
 
 def word_candidates(form: Form) -> dict[RegionKind, list[Candidate]]:
@@ -82,10 +85,11 @@ def is_order_form(form: Form, chosen: dict[RegionKind, Candidate]) -> bool:
         return any(line.share(frozenset([meaning])) >= share for line in form.lines)
 
     evidence = [
-        2.0 if says("order_form", 0.1) else 1.0 * says("order", 0.15),
+        2.5 if says("order_form", 0.3) else 2.0 if says("order_form", 0.1) else 1.0 * says("order", 0.15),
         1.0 * (says("quantity", 0.4) and strong("items", 0.3)),
         1.0 * ((says("unit_price", 0.4) or sum(line.priced for line in form.lines) >= 2) and strong("items", 0.3)),
-        1.0 * (says("postage", 0.3) and strong("amounts", 0.5)),
+        1.0
+        * (strong("amounts", 0.5) and any("postage" in line.meanings for line in form.print_at(chosen["amounts"].box))),
         1.5 * strong("payment", 0.8),
         0.5 * strong("customer_address", 0.5),
         0.5 * strong("amounts", 0.5),

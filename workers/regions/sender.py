@@ -29,7 +29,7 @@ SHORT_POSTCODE = re.compile(
 COMPOUND_STREET = re.compile(
     r"(?i)[^\W\d_]{3}(?:str\.|weg|platz|gasse|allee|ring|damm|straat|laan|plein|gracht|kade) ?\d"
 )
-NUMBERED_STREET = re.compile(rf"^\d{{1,5}}[A-Za-z]?,? {_TOWN}|{_TOWN}+\.?,? \d{{1,3}} ?[a-z]?(?:$|,| [-–·•|])")
+NUMBERED_STREET = re.compile(rf"^\d{{1,5}}[A-Za-z]?,? ?{_TOWN}|{_TOWN}+\.?,? \d{{1,3}} ?[a-z]?(?:$|,| [-–·•|])")
 YEAR = re.compile(r"\b20[0-3]\d\b(?! [A-Z]{2})(?<!NSW \d{4})")
 CONTACT = meanings("phone email")
 

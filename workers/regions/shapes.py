@@ -1,132 +1,164 @@
 """Candidates for a page that was not read: the same regions, known by the shapes of their print and slots alone."""
 
+from dataclasses import dataclass
+
 from ...models.geometry import Box, px, union
 from ...models.region import RegionKind
 from .anchors import MOST_ANCHORS, entry, with_further_lines
-from .boxes import area, clusters, gap_across, gap_down, grown, height, holds, middle, same_row, width
-from .form import ROW_HEIGHT, Form, Line, is_tick_box
-from .items import find_grids
+from .boxes import area, clusters, gap_across, gap_down, grown, height, holds, middle, same_row, shared, width
+from .form import Form
+from .grids import find_grids
+from .groups import short_of
+from .rows import find_rows, item_rows, split_sums
 from .signatures import Candidate
 
-CAPTION_WIDTH = px(60)
-LONG_SLOT = px(38)  # room for a name or a street
+CAPTION_WIDTHS = px(4), px(65)
+LONG_SLOT = px(36)  # room for a name or a street
+SUM_SLOT = px(55)  # more than any sum needs
+
+
+@dataclass(frozen=True)
+class Entry:
+    caption: Box
+    box: Box
+
+    @property
+    def room(self) -> int:
+        return self.box[2] - self.caption[2]
 
 
 def shape_candidates(form: Form) -> dict[RegionKind, list[Candidate]]:
-    """Nothing but a table tells an order form without its words, so a page with no table gets no candidates."""
-    grids = [grid for grid in find_grids(form) if _mostly_vacant(form, grid.box)]
-    if not grids:
-        return {}
-    table = max(grids, key=lambda grid: grid.worth * area(grid.box)).box
-    items, sums = _split_table(form, table)
-    captions = [line for line in form.lines if not line.handwritten and px(4) <= width(line.box) <= CAPTION_WIDTH]
-    outside = [line for line in captions if not holds(items, line.box) and height(line.box) <= px(6)]
-    entries = [(line, box) for line in outside[: 2 * MOST_ANCHORS] for box, slot in [entry(form, line)] if slot]
-    sums = sums or _sums_under(items, entries)
-    entries = [(line, box) for line, box in entries if not (sums and holds(sums, line.box))]
-    customers, payments = _blocks(form, entries)
+    items, sums = _table(form)
+    entries = [each for each in _entries(form) if not (items and holds(items, each.caption))]
+    sums = sums or (items and _sums_near(items, entries))
+    taken = [box for box in (items, sums) if box]
+    entries = [each for each in entries if not any(holds(box, each.caption) for box in taken)]
+    customers = _customers(form, entries, taken)
+    best = max(customers, key=lambda each: each.worth, default=None)
+    blocks = clusters([each for each in entries if not (best and holds(best.box, each.caption))], _one_block)
     return {
-        "items": [Candidate(items, 0.6)],
+        "items": [Candidate(items, 0.6)] if items else [],
         "amounts": [Candidate(sums, 0.5)] if sums else [],
         "customer_address": customers,
-        "payment": payments,
-        "return_address": _address_blocks(form, [box for _, box in entries]),
+        "payment": [found for block in blocks if (found := _as_payment(form, block, items))],
+        "return_address": _address_blocks(form, taken + [each.box for each in entries]),
     }
 
 
-def sums_of_table(form: Form, table: Box) -> Box | None:
-    """The last rows of a table, if they are shaped like sums and have a short caption, though it is no known term."""
-    sums = _split_table(form, table)[1]
-    lines = form.print_at(grown(sums, -px(1))) if sums else []
-    return sums if lines and not any(line.prose or line.priced for line in lines) else None
+def _table(form: Form) -> tuple[Box | None, Box | None]:
+    """A ruled table, or else the largest grid of separate boxes or of underlines side by side."""
+    rows = find_rows(form)
+    if items := item_rows(rows):
+        return split_sums(form, rows, items)
+    return max([grid.box for grid in find_grids(form)] + _underlined_grids(form), key=area, default=None), None
 
 
-def _mostly_vacant(form: Form, box: Box) -> bool:
-    """Has more than a column of captions and a column of entries."""
-    y = round(middle(box)[1])
-    return max(len(form.cells.touching((box[0], at, box[2], at + 1))) for at in (y, box[1] + px(2), y - px(5))) >= 3
+def _underlined_grids(form: Form) -> list[Box]:
+    """Three or more columns of underlines with no captions between them."""
+
+    def one_column(first: Box, second: Box) -> bool:
+        return abs(first[0] - second[0]) + abs(first[2] - second[2]) <= px(3) and gap_down(first, second) <= px(7)
+
+    columns = [
+        union(column) for column in clusters(form.underlines.boxes[: 3 * MOST_ANCHORS], one_column) if len(column) >= 2
+    ]
+    grids = clusters(columns, lambda first, second: same_row(first, second) and gap_across(first, second) <= px(7))
+    return [union(grid) for grid in grids if len(grid) >= 3]
 
 
-def _split_table(form: Form, table: Box) -> tuple[Box, Box | None]:
-    """The rows that have all the columns, and the rows beneath them that have fewer and reach the last column."""
-    left, top, right, bottom = table
-    x = right - px(5)
-    last_column = sorted(form.cells.touching((x, top + px(1), x + 1, form.box[3])), key=lambda cell: cell[1])
-    rows: list[list[Box]] = []
-    for cell in (cell for cell in last_column if height(cell) <= 2 * ROW_HEIGHT):
-        if cell[1] > bottom + px(2):
-            break
-        y = round(middle(cell)[1])
-        rows.append(form.cells.touching((left + px(1), y, right - px(1), y + 1)))
-        bottom = max(bottom, cell[3])
-    counts = [len(row) for row in rows]
-    full = max(counts, key=counts.count, default=0)
-    while rows and len(rows) > 2 and (len(rows[-1]) < full or _captioned_alone(form, rows)):
-        rows.pop()
-    if not rows or (end := max(cell[3] for cell in rows[-1])) >= bottom - px(2):
-        return table, None
-    return (left, top, right, end), union(
-        form.cells.touching((left + px(1), end + px(1), right - px(1), bottom - px(1))) or [table]
+def _entries(form: Form) -> list[Entry]:
+    least, most = CAPTION_WIDTHS
+    captions = [
+        line
+        for line in form.lines
+        if not line.handwritten and least <= width(line.box) <= most and height(line.box) <= px(6.5)
+    ]
+    return [Entry(line.box, box) for line in captions[: 3 * MOST_ANCHORS] for box, slot in [entry(form, line)] if slot]
+
+
+def _sums_near(items: Box, entries: list[Entry]) -> Box | None:
+    """Captions with short slots that carry the last column on downwards, or stand at the foot of its right side."""
+    short = [each for each in entries if each.box[1] > items[1] and each.caption[0] > items[0] + 0.25 * width(items)]
+    stacks = clusters(
+        short,
+        lambda first, second: abs(first.box[2] - second.box[2]) <= px(3) and gap_down(first.box, second.box) <= px(9),
+    )
+    for box in sorted(
+        (union(each.box for each in stack) for stack in stacks if min(each.room for each in stack) <= SUM_SLOT),
+        key=lambda box: box[1],
+    ):
+        under = abs(box[2] - items[2]) <= px(12) and -px(1) <= box[1] - items[3] <= px(18)
+        if under or (box[0] >= items[2] and abs(box[3] - items[3]) <= px(12)):
+            return box
+    return None
+
+
+def _one_block(first: Entry, second: Entry) -> bool:
+    if same_row(first.caption, second.caption):
+        return gap_across(first.box, second.box) <= px(7)
+    return (
+        gap_down(first.box, second.box) <= px(9)
+        and abs(first.caption[0] - second.caption[0]) <= px(25)
+        and gap_across(first.box, second.box) < 0
     )
 
 
-def _captioned_alone(form: Form, rows: list[list[Box]]) -> bool:
-    """Whether the last row has print where the rows for items have none."""
-
-    def printed(row: list[Box]) -> bool:
-        return any(width(line.box) > px(7) for line in form.print_at(grown(union(row), -px(1))))
-
-    return printed(rows[-1]) and sum(map(printed, rows)) <= len(rows) / 2
+def _ticks(form: Form, box: Box) -> list[Box]:
+    return form.ticks.touching((box[0] - px(3), box[1] - px(12), box[2], box[3] + px(3)))
 
 
-def _sums_under(items: Box, entries: list[tuple[Line, Box]]) -> Box | None:
-    """Captions with short slots that carry the last column on downwards."""
-    found, bottom = [], items[3]
-    for line, box in entries:
-        in_column = abs(box[2] - items[2]) <= px(10) and line.box[0] > items[0] + 0.3 * width(items)
-        if in_column and items[3] - px(1) <= box[1] <= bottom + px(14):
-            found.append(box)
-            bottom = max(bottom, box[3])
-    return union(found) if found else None
+def _customers(form: Form, entries: list[Entry], taken: list[Box]) -> list[Candidate]:
+    """Stacks of aligned captions with long slots: the more of them, and the higher on the page, the likelier."""
+
+    def stacked(first: Entry, second: Entry) -> bool:
+        one, other = first.caption, second.caption
+        aligned = min(abs(one[0] - other[0]), abs(one[2] - other[2])) <= px(1.5)
+        gap = union([first.box, second.box])
+        return (
+            aligned and gap_down(first.box, second.box) <= px(16) and not any(shared(gap, box) > 0.3 for box in taken)
+        )
+
+    candidates = []
+    for stack in clusters([each for each in entries if each.room >= LONG_SLOT], stacked):
+        box = short_of(union(with_further_lines(form, each.box) for each in stack), taken)
+        rows = {each.caption[1] // px(3) for each in stack}
+        if len(rows) >= 2:
+            worth = 0.3 + 0.05 * min(len(rows), 5) - 0.1 * (len(_ticks(form, box)) >= 2)
+            candidates.append(Candidate(box, worth - 0.1 * (box[1] / form.box[3] + box[0] / form.box[2])))
+    return candidates
 
 
-def _blocks(form: Form, entries: list[tuple[Line, Box]]) -> tuple[list[Candidate], list[Candidate]]:
-    """Stacks of entries. Long slots are for an address; check boxes and combs are for a payment."""
-    boxes = [with_further_lines(form, box) for _, box in entries]
-    customers, payments = [], []
-    for block in clusters(
-        boxes, lambda first, second: gap_down(first, second) <= px(9) and gap_across(first, second) <= px(5)
-    ):
-        box = union(block)
-        long = sum(width(each) >= LONG_SLOT + px(12) for each in block)
-        around = grown(box, px(8))
-        small = [cell for cell in form.cells.touching(around) if is_tick_box(cell)]
-        if long >= 2:
-            customers.append(
-                Candidate(box, 0.3 + 0.04 * min(long, 6) - 0.1 * (len(small) >= 2) - 0.1 * box[1] / form.box[3])
-            )
-        if len(small) >= 2 and len(block) >= 2:
-            payments.append(
-                Candidate(union([box, *small]), 0.3 + 0.01 * min(len(small), 12) + 0.1 * box[1] / form.box[3])
-            )
-    return customers, payments
+def _as_payment(form: Form, block: list[Entry], items: Box | None) -> Candidate | None:
+    """Check boxes or a comb, or else a second block of entries under the items, one of them as short as a date."""
+    box = union(each.box for each in block)
+    ticks, below = _ticks(form, box), bool(items and box[1] > items[3])
+    dated = len(block) >= 3 and below and any(each.room < LONG_SLOT for each in block)
+    if len(ticks) < 2 and not dated:
+        return None
+    labels = [line.box for tick in ticks for line in form.print_at((tick[2], tick[1], tick[2] + px(4), tick[3]))]
+    return Candidate(
+        union([box, *ticks, *labels]), 0.2 + 0.1 * (len(ticks) >= 2) + 0.08 * below + 0.01 * min(len(block), 6)
+    )
 
 
-def _address_blocks(form: Form, entries: list[Box]) -> list[Candidate]:
-    """Two to six short lines of one size, set close and aligned, with nothing to fill in."""
+def _address_blocks(form: Form, taken: list[Box]) -> list[Candidate]:
+    """Three to seven short lines of one size, set close and aligned, with nothing to fill in or to tick."""
+    lines = [line.box for line in form.lines if not line.handwritten and px(9) <= width(line.box) <= px(75)]
     lines = [
-        line.box
-        for line in form.lines
-        if not line.handwritten and px(12) <= width(line.box) <= px(70) and px(1.6) <= height(line.box) <= px(5)
+        box for box in lines if px(1.5) <= height(box) <= px(5.5) and not any(shared(box, each) > 0.5 for each in taken)
     ]
-    lines = [box for box in lines if not any(holds(each, box) for each in entries)][: 2 * MOST_ANCHORS]
 
     def stacked(first: Box, second: Box) -> bool:
-        if same_row(first, second) or gap_down(first, second) > max(height(first), height(second)):
+        if same_row(first, second) or gap_down(first, second) > 1.1 * max(height(first), height(second)):
             return False
-        return min(
-            abs(first[0] - second[0]), abs(first[2] - second[2]), abs(middle(first)[0] - middle(second)[0])
-        ) <= px(1)
+        sides = abs(first[0] - second[0]), abs(first[2] - second[2]), abs(middle(first)[0] - middle(second)[0])
+        return min(sides) <= px(1.2)
 
-    blocks = [union(block) for block in clusters(lines, stacked) if 3 <= len(block) <= 6]
-    return [Candidate(box, 0.3 + 0.2 * abs(middle(box)[1] / form.box[3] - 0.55)) for box in blocks]
+    candidates = []
+    for block in clusters(lines[: 3 * MOST_ANCHORS], stacked):
+        box, widths = union(block), sorted(map(width, block))
+        ragged = widths[-2:][0] < 0.97 * widths[-1] or len(block) == 3  # a paragraph's lines are equally long
+        if 3 <= len(block) <= 7 and ragged and not form.ticks.touching(grown(box, px(4))):
+            place = middle(box)[1] / form.box[3]
+            candidates.append(Candidate(box, 0.3 + 0.2 * abs(place - 0.6) - 0.1 * widths[-1] / px(75)))
+    return candidates

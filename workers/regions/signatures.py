@@ -78,7 +78,9 @@ CUSTOMER_SIGNATURES = (
     _chain(1.0, _word("name customer"), _near, _word("address")),
     _chain(0.8, _word("name address customer"), _near, _word(_TOWN)),
     _chain(0.5, _entry("name address"), _near, _entry("phone email")),
+    _chain(0.45, _entry("customer"), _near, _entry("customer phone email")),
     _chain(0.35, _entry("address")),
+    _chain(0.3, _entry("customer")),
     _chain(0.25, _entry("name"), _near, _word("name customer")),
 )
 ITEMS_SIGNATURES = (
@@ -104,6 +106,7 @@ PAYMENT_SIGNATURES = (
     _chain(0.7, _word("card_number"), _near, _word("card_detail security_code")),
     _chain(0.6, _entry("account"), _near, _word(METHODS)),
     _chain(0.5, _word("payment"), _before, _word(METHODS), _near, _word(METHODS)),
+    _chain(0.45, _entry("account"), _near, _entry("account"), _near, _word("payment payable")),
     _chain(0.4, _entry(METHODS), _near, _word(METHODS | {"payable"})),
     _chain(0.3, _entry("card_number")),
 )
