@@ -31,11 +31,14 @@ class Writer:
         self.face = self._any(self.faces)
         self.joined = kind == "cursive"
         self.one_face = kind != "hand" or rng.random() < 0.15
-        self.slant = rng.normal(0.25 if self.joined and rng.random() < 0.3 else 0.05, 0.13)
+        self.slant = rng.normal(0.35 if rng.random() < 0.1 else 0.04, 0.13)
         self.stretch = rng.lognormal(0.02, 0.16)
         self.gap = rng.uniform(0.02, 0.32) if rng.random() < 0.78 else rng.uniform(-0.1, 0.7)
         self.pen = rng.uniform(0.055, 0.15) if rng.random() < 0.9 else rng.uniform(0.03, 0.19)  # in capital heights
         self.unsteady = rng.uniform(0.4, 1.4) * (0.45 if self.joined else 1)
+        self.raised_point = rng.uniform(0.2, 0.55) if rng.random() < 0.25 else 0  # as in the British 28·45
+        self.tailed = "3457799"[rng.integers(7) :] if rng.random() < 0.1 else ""  # digits that hang below the line
+        self.uneven = 0.14 if rng.random() < 0.15 else 0.06  # how much characters differ in size
         self.as_scanned = rng.random() < 0.3  # scanned digits keep their own strokes
 
     def write(self, text: str, height: float, slope: float = 0.0) -> Cover:
@@ -56,7 +59,9 @@ class Writer:
                 start, step = x, glyph.advance * self.stretch
             else:
                 start, step = x - left, right - left + self.pen * 0.7 + self.gap * rng.uniform(0.4, 1.5)
-            placed = [path + np.float32([start, drift]) for path in paths]
+            raised = self.raised_point if character == "." and text[-1].isdigit() else 0
+            tall = np.float32([1, 1.45 if character in self.tailed else 1])
+            placed = [path * tall + np.float32([start, drift - raised]) for path in paths]
             if filled:
                 blots.append(placed)
             else:
@@ -135,7 +140,7 @@ class Writer:
         points += np.sin(points @ (3 * noise[:4].reshape(2, 2)) + 3 * noise[4:6]) @ (
             0.035 * amount * noise[6:10].reshape(2, 2)
         )
-        size = 1 + 0.06 * amount * noise[10]
+        size = np.exp(self.uneven * amount * noise[10])
         wide = self.stretch * np.exp(0.11 * amount * noise[11])
         points = points @ (size * np.float32([[wide, 0.06 * amount * noise[12]], [0.1 * amount * noise[13], 1]]))
         points += middle * np.float32([self.stretch, 1])

@@ -36,7 +36,7 @@ def any_line(rng: np.random.Generator, held_out: bool = False) -> Line:
 def make_line(sort: str, rng: np.random.Generator, held_out: bool = False) -> Line:
     while True:
         cover, text, label = (_printed if sort in PRINTED else _written)(sort, rng, held_out)
-        darkness = worn(cover, rng, cut=0.1 if sort in PRINTED else 0.35)
+        darkness = worn(cover, rng, cut=0.1 if sort in PRINTED else 0.35, harshness=1.6 if rng.random() < 0.15 else 1)
         if label.strip() and (darkness > 127).sum() > 10:
             return Line(sort, darkness, " ".join(text.split()), " ".join(label.split()))
 

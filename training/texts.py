@@ -129,7 +129,7 @@ def foreign(face: Face, rng: Rng) -> str:
         text = drawn(letters, 4, 9, rng)
         text = text.upper() if face.subset in ("cyrillic", "greek") and rng.random() < 0.25 else text
     else:
-        text = drawn(letters, 1, 6, rng)
+        text = drawn(letters if rng.random() < 0.35 else _everyday(face.subset), 1, 6, rng)
     return "".join(filter(face.has, text))
 
 
@@ -146,6 +146,16 @@ def _letters(subset: str) -> str:
         bytes([row, column]) for row in rows for column in range(0xA1 + row % step, 0xF4, 1 if row < 0xB0 else step)
     )
     return "".join(code.decode(encoding) for code in codes)
+
+
+@cache
+def _everyday(subset: str) -> str:
+    """Characters as often as names and addresses have them. The common ones are simple, and so look most Latin."""
+    fake = Faker({"korean": "ko_KR", "chinese-simplified": "zh_CN", "japanese": "ja_JP"}[subset])
+    fake.seed_instance(0)
+    return "".join(
+        c for _ in range(150) for c in fake.name() + fake.address() + fake.job() if c > "\u3040" and c.isalpha()
+    )
 
 
 @cache

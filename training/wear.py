@@ -22,7 +22,7 @@ def scanned(cover: Cover, rng: np.random.Generator, harshness: float = 1.0) -> C
         size = (max(round(columns * coarse), 1), max(round(rows * coarse), 1))
         image = cv2.resize(image, size, interpolation=cv2.INTER_AREA)
     peak = min(float(image.max()), 255) + 1
-    threshold = peak * np.clip(rng.normal(0.43, 0.075 * harshness), 0.2, 0.62)
+    threshold = peak * np.clip(rng.normal(0.43, 0.075 * harshness), 0.2, 0.68)
     image += _grain(image.shape, rng) * np.float32(rng.uniform(0.01, 0.06) * peak) * (image > 8)
     if rng.random() < 0.5:
         image = (image > threshold) * np.float32(255)
@@ -66,11 +66,22 @@ def specked(cover: Cover, rng: np.random.Generator) -> Cover:
     return image
 
 
+def intruded(cover: Cover, rng: np.random.Generator) -> Cover:
+    """With the tip of a stroke from the line above or below."""
+    reach = int(rng.integers(4, len(cover) // 4 + 5))
+    image = np.pad(cover, ((reach // 2, 0), (0, 0)))
+    x = int(rng.integers(image.shape[1]))
+    cv2.line(image, (x, 0), (x + int(rng.integers(-reach, reach)), reach), 230, int(rng.integers(2, 4)))
+    return image if rng.random() < 0.6 else np.vstack([cover, image[: reach // 2][::-1]])
+
+
 def worn(cover: Cover, rng: np.random.Generator, cut: float = 0.35, harshness: float = 1.0) -> Cover:
     """All of the above, in the mix that forms show. `cut` is the chance that a rule crossed it."""
     cover = scanned(cover, rng, harshness)
     if rng.random() < cut:
         cover = cut_by_rule(cover, rng)
+    if rng.random() < cut / 8:
+        cover = intruded(cover, rng)
     return specked(cover, rng) if rng.random() < 0.1 else cover
 
 
