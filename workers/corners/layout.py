@@ -8,7 +8,7 @@ from .circuits import Circuit, smallest_circuits
 from .combs import close_combs, find_combs
 from .frame import Frame
 from .mend import bridge_sides, close_breaks, reach_rules
-from .open_sides import close_open_sides
+from .open_sides import close_chequers, close_open_sides
 from .repair import repair_corners
 from .tables import find_tables
 
@@ -20,7 +20,7 @@ def find_layout(ruling: Ruling) -> Layout:
     """The surest repairs come first, so that each leaves fewer open ends for the next to mistake."""
     frame = bridge_sides(close_breaks(Frame(as_tracks(ruling.rules))))
     frame, corners = repair_corners(frame, ruling.writing)
-    return layout_of(close_open_sides(reach_rules(close_combs(frame))), corners)
+    return layout_of(close_chequers(close_open_sides(reach_rules(close_combs(frame)))), corners)
 
 
 def layout_of(frame: Frame, corners: list[Point]) -> Layout:

@@ -62,8 +62,9 @@ def _bridged(frame: Frame, way: int) -> list[Track]:
         )
         if shared >= 0 or drift > IN_LINE_PX - 0.01 * shared or not alike or not {left, right} & attached:
             continue
-        both = {left, right} <= attached
-        if min(arms) > OVERSHOOT and -shared <= (LOST_SHARE if both else SHORT_SHARE / 2) * (sum(arms) - shared):
+        # The less there is to hold a side, the less of it may be missing.
+        share = SHORT_SHARE / 2 if not {left, right} <= attached else LOST_SHARE if min(arms) > OVERSHOOT else 0.5
+        if max(arms) > OVERSHOOT and -shared <= share * (sum(arms) - shared):
             gaps.append((left, right, tracks[left].end, tracks[right].start))
     table = np.array(gaps, int).reshape(-1, 4)
     alone = [(np.abs(table[:, 2:] - gap[2:]).max(axis=1) <= TOUCH_PX).sum() == 1 for gap in table]

@@ -26,6 +26,21 @@ def close_open_sides(frame: Frame) -> Frame:
     return frame.drawn_on([], sides)
 
 
+def close_chequers(frame: Frame) -> Frame:
+    """Where tinted cells alternate with white ones and nothing is ruled, the white ones at the rim get their sides."""
+    ruled = {group for way in (0, 1) for group in frame.groups[way][frame.figures[way][:, 2] > 0].tolist()}
+    reaches = []
+    for group in set(frame.groups[0].tolist()) - ruled:
+        members = [np.flatnonzero(frame.groups[way] == group) for way in (0, 1)]
+        if min(map(len, members)) >= 3:
+            for way in (0, 1):
+                start, end = frame.figures[way][members[way], 0].min(), frame.figures[way][members[way], 1].max()
+                levels = frame.figures[way][members[way], 3]
+                rim = members[way][(levels <= levels.min() + IN_LINE) | (levels >= levels.max() - IN_LINE)]
+                reaches += [(way, index, along) for index in rim.tolist() for along in (start, end)]
+    return frame.drawn_on(reaches)
+
+
 def _in_line(frame: Frame, ends: list[End]) -> list[list[End]]:
     chains: list[list[End]] = []
     for end in sorted(ends, key=lambda end: end.level):

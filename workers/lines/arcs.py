@@ -25,6 +25,9 @@ class Arcs:
     radius: Array
     thickness: Array
 
+    def select(self, chosen: Array) -> "Arcs":
+        return Arcs(self.corner[chosen], self.inward[chosen], self.radius[chosen], self.thickness[chosen])
+
 
 def fit_radii(ink: Mask, corner: Array, inward: Array, shortfall: Array) -> Array:
     """For each corner, the radius of the quarter circle that is inked all along, or 0."""

@@ -2,74 +2,103 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from ...models.arrays import Mask
 from ...models.geometry import Box, px
-from ..tracks import Pair
-from .trace import Trace
+from ...models.ink import Ink
+from ..tracks import Pair, Track, straight
 
 MIN_SIDE = px(1.9)
 LETTER_SIZE = px(7)  # a figure larger than this both ways has strokes too thin for a letter
 LOOP_SIZE = px(2.6)  # the loops in characters of text size are smaller
 SLENDERNESS = 6.0  # side over thickness
+BOLD_LINE = px(0.6)  # a figure with thicker lines must be more slender still, or it is a large letter
+SQUARE = 0.12  # by which share a square's sides may differ
 CLEARANCE = 0.2  # of the side: letters of a word, and the parts of a character, stand closer
+INKED_SHARE = 0.95  # of a side that a tick hides
 SAME_SIZE_PX = 3
 
+Figure = Pair[list[Track]]
 
-def drawn_boxes(figures: Sequence[Pair[Sequence[Trace]]], ink: Mask) -> list[bool]:
-    """For each figure of short traces, whether it was drawn as a box.
 
-    A box that stands clear is one. So is one that ink crowds or fills, if a clear one of its size is on the page.
+def drawn_boxes(figures: Sequence[Figure], ink: Mask, pieces: Ink) -> list[Figure]:
+    """Those figures of short traces that were drawn as boxes.
+
+    A box that stands clear is one. So is one that ink crowds, if a clear one of its size is on the page.
     """
-    frames = [_frame(figure) for figure in figures]
-    clear = [bool(frame and _stands_clear(frame, ink)) for frame in frames]
-    sizes = {_size(frame) for frame, alone in zip(frames, clear, strict=True) if frame and alone}
-
-    def has_twin(frame: Box) -> bool:
-        width, height = _size(frame)
-        return any(abs(width - w) <= SAME_SIZE_PX and abs(height - h) <= SAME_SIZE_PX for w, h in sizes)
-
-    return [bool(frame and has_twin(frame)) for frame in frames]
+    whole = (
+        _with_hidden_side(figure, ink) for figure in figures if min(map(len, figure)) and max(map(len, figure)) > 1
+    )
+    framed = [(figure, frame) for figure in whole if (frame := _frame(figure))]
+    sizes = np.array([_size(frame) for _, frame in framed if _stands_clear(frame, ink, pieces)]).reshape(-1, 2)
+    return [figure for figure, frame in framed if (np.abs(sizes - _size(frame)).max(axis=1) <= SAME_SIZE_PX).any()]
 
 
 def _size(frame: Box) -> tuple[int, int]:
     return frame[2] - frame[0], frame[3] - frame[1]
 
 
-def _frame(figure: Pair[Sequence[Trace]]) -> Box | None:
+def _with_hidden_side(figure: Figure, ink: Mask) -> Figure:
+    """Three sides of a square get their fourth, if ink lies all along it: a tick may cover one side whole."""
+    way = 0 if len(figure[0]) == 1 else 1
+    if len(figure[way]) != 1 or len(figure[1 - way]) != 2:
+        return figure
+    seen, arms = figure[way][0], figure[1 - way]
+    first, last = sorted(float(arm.path[0]) for arm in arms)
+    near = float(seen.path[0])
+    heading = 1 if arms[0].start + arms[0].end > 2 * near else -1
+    for level in (round(near + heading * (last - first)) + shift for shift in (0, -1, 1)):
+        side = Track(round(first), straight(first, last, level, level).path, seen.thickness)
+        longer = [arm.reaching(level) for arm in arms]
+        inked = _is_inked(side, ink, way) and all(_is_inked(arm, ink, 1 - way) for arm in longer)
+        if inked and last - first >= LOOP_SIZE:
+            return (longer, [seen, side]) if way else ([seen, side], longer)
+    return figure
+
+
+def _is_inked(track: Track, ink: Mask, way: int) -> bool:
+    rows = ink.T if way else ink
+    along, levels = np.arange(track.start, track.end + 1), np.rint(track.path).astype(int)
+    return bool(rows[levels.clip(0, len(rows) - 1), along.clip(0, rows.shape[1] - 1)].mean() >= INKED_SHARE)
+
+
+def _frame(figure: Figure) -> Box | None:
     """The outside of a figure, if its lines are thin and even enough for a box."""
-    across, down = figure
-    if len(across) < 2 or len(down) < 2:
+    if min(map(len, figure)) < 2:
         return None
-    thicknesses = [trace.thickness for way in figure for trace in way]
-    top, bottom = (pick(trace.path[0] + sign * trace.thickness / 2 for trace in across) for pick, sign in _OUTER)
-    left, right = (pick(trace.path[0] + sign * trace.thickness / 2 for trace in down) for pick, sign in _OUTER)
-    side = min(right - left, bottom - top)
-    if side < max(MIN_SIDE, SLENDERNESS * sorted(thicknesses)[1]) or side < MIN_SIDE * (min(map(len, figure)) - 1):
+    top, left = (round(min(track.path[0] - track.thickness / 2 for track in way)) for way in figure)
+    bottom, right = (round(max(track.path[0] + track.thickness / 2 for track in way)) + 1 for way in figure)
+    thicknesses = sorted(track.thickness for way in figure for track in way)
+    side, longer = sorted((right - left, bottom - top))
+    if side < max(MIN_SIDE * (min(map(len, figure)) - 1), SLENDERNESS * thicknesses[1]):
         return None
-    if max(right - left, bottom - top) < LETTER_SIZE and (len(thicknesses) > 4 or side < 0.6 * (bottom - top)):
+    if thicknesses[1] > BOLD_LINE and side < 2.5 * SLENDERNESS * thicknesses[1]:
         return None
-    return round(left), round(top), round(right) + 1, round(bottom) + 1
+    if longer < LETTER_SIZE and (len(thicknesses) > 4 or side < 0.6 * (bottom - top)):
+        return None
+    return left, top, right, bottom
 
 
-_OUTER = ((min, -1), (max, 1))
-
-
-def _stands_clear(frame: Box, ink: Mask) -> bool:
+def _stands_clear(frame: Box, ink: Mask, pieces: Ink) -> bool:
     left, top, right, bottom = frame
-    side = min(_size(frame))
+    side, longer = sorted(_size(frame))
     if side > LETTER_SIZE:
         return True
-    reach = round(CLEARANCE * side) + 2
-
-    def inked(x0: int, y0: int, x1: int, y1: int) -> bool:
-        return ink[max(y0, 0) : max(y1, 0), max(x0, 0) : max(x1, 0)].sum() > 0.15 * side
-
-    around = [
-        inked(left - reach, top, left - 2, bottom),
-        inked(right + 2, top, right + reach, bottom),
-        inked(left, top - reach, right, top - 2),
-        inked(left, bottom + 2, right, bottom + reach),
-    ]
-    inset = side // 5
-    empty = not inked(left + inset, top + inset, right - inset, bottom - inset)
-    return sum(around) <= (0 if not empty or side < LOOP_SIZE else 1 if side < 1.3 * LOOP_SIZE else 2)
+    inset, reach = side // 5, round(CLEARANCE * side) + 2
+    around = left - reach, top - reach, right + reach, bottom + reach
+    near = pieces.within(around)
+    empty = ink[top + inset : bottom - inset, left + inset : right - inset].sum() <= 0.15 * side
+    if side >= LOOP_SIZE and not empty and longer - side <= SQUARE * side + 1:
+        # A tick that overruns its box is of one piece with it, and no neighbour.
+        own = (near.boxes[:, :2] <= (left + 3, top + 3)).all(1) & (near.boxes[:, 2:] >= (right - 3, bottom - 3)).all(1)
+        near = near.select(np.flatnonzero(~own))
+    others, rim = near.mask(around), reach - 2
+    rims = (
+        others[reach:-reach, :rim],
+        others[reach:-reach, -rim:],
+        others[:rim, reach:-reach],
+        others[-rim:, reach:-reach],
+    )
+    crowded = sum(int(part.sum() > 0.15 * side) for part in rims)
+    return crowded <= (0 if not empty or side < LOOP_SIZE else 1 if side < 1.3 * LOOP_SIZE else 2)

@@ -30,8 +30,8 @@ def is_long(trace: Trace) -> bool:
         length >= max(LONG_RULE, LONG_SLENDERNESS * trace.thickness)
         and (trace.unbroken >= min(0.6 * length, LONG_RULE) or (trace.thickness <= HAIRLINE_PX and trace.bare > 0.6))
         and trace.bare >= (0.2 if trace.unbroken > 3 * LONG_RULE else 0.45)
-        and trace.wobble <= 0.55 + length / 600
-        and abs(trace.slope) <= min(0.015 + length / 20000, 0.05)
+        and trace.wobble <= 0.55 + length / (150 if length > 4 * LONG_RULE else 600)  # paper bends
+        and abs(trace.slope) <= min(0.012 + length / 12000, 0.06)
     )
 
 
@@ -104,9 +104,10 @@ class Contenders:
             | (self._any(on_long) & self.continues & (self.length >= 10 * self.thickness))
             | self._teeth(other, on_long & self.crisp[self.track])
         )
-        return held | (self._any(other_ends & touching.any(axis=1)) if lenient else False)
+        return held | (self._any(other_ends & (holds & (self.gap <= TOUCH_PX)).any(axis=1)) if lenient else False)
 
-    def rules(self, other: "Contenders", kept: Pair[Array]) -> list[Track]:
+    def rules(self, other: "Contenders", kept: Pair[Array]) -> dict[int, Track]:
+        """The kept traces by number, each drawn on through whatever covers it to the rule that it ends on."""
         ends = (self.met(other) & kept[1][other.track] & kept[0][self.track])[:, None] & self.at_end
         ends &= self.gap <= TOUCH_PX
         tracks: dict[int, Track] = {n: self.traces[n] for n in np.flatnonzero(kept[0]).tolist()}
@@ -117,7 +118,7 @@ class Contenders:
             margins = other.thickness[other.track[chosen]] / 2 * (1 if side else -1)
             for n, along in dict(zip(self.track[chosen].tolist(), self.along[chosen] + margins, strict=True)).items():
                 tracks[n] = tracks[n].reaching(along)
-        return list(tracks.values())
+        return tracks
 
     def _by_trace(self, by_crossing: Array) -> Array:
         found = np.zeros((len(self.traces), 2), bool)

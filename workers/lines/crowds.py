@@ -9,8 +9,9 @@ from ...models.geometry import px
 from ..groups import connected_groups
 from ..parallel import side_by_side
 from ..tracks import Track
+from .trace import MAX_THICKNESS
 
-CROWD_SPACING = px(2.1)  # nobody writes between lines so close
+CROWD_GAP = px(1.8)  # nobody writes between lines so close
 CROWD_SIZE = 5
 MIN_LENGTH = px(4)  # shorter ones are the stems of print, and no rules anyway
 
@@ -19,8 +20,10 @@ def crowded(tracks: Sequence[Track]) -> Array:
     packed = np.zeros(len(tracks), bool)
     chosen = np.flatnonzero([len(track) >= MIN_LENGTH for track in tracks])
     lengths = np.array([len(tracks[n]) for n in chosen])
-    first, second, shared, _ = side_by_side([tracks[n] for n in chosen], CROWD_SPACING)
+    first, second, shared, distance = side_by_side([tracks[n] for n in chosen], CROWD_GAP + MAX_THICKNESS)
+    half = np.array([tracks[n].thickness / 2 for n in chosen])
     alike = shared >= 0.6 * np.maximum(lengths[first], lengths[second])
+    alike &= distance - half[first] - half[second] <= CROWD_GAP
     groups = connected_groups(len(chosen), first[alike], second[alike])
     packed[chosen] = np.bincount(groups)[groups] >= CROWD_SIZE
     return packed

@@ -10,7 +10,7 @@ from .trace import Trace, run_through
 DASH_THICKNESS = px(0.9)
 DASH_LENGTH = px(6)
 DASH_GAP = px(2.2)
-OVERWRITTEN_LENGTH = px(14)  # of a dashed rule that writing may hide
+OVERWRITTEN_LENGTH = px(45)  # of a dashed rule that writing may hide
 MIN_DOTS = 6
 MIN_DASHES = 4
 MIN_LENGTH = px(5)

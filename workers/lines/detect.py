@@ -17,7 +17,7 @@ def find_lines(page: Page) -> Lines:
     pieces = find_pieces(ink)
     across = trace_lines(ink, pieces.runs) + trace_dashes(ink, pieces.boxes)
     down = trace_lines(turned, find_runs(turned)) + trace_dashes(turned, pieces.boxes[:, [1, 0, 3, 2]])
-    return sift((across, down), trace_edges(page.shade), ink)
+    return sift((across, down), trace_edges(page.shade), ink, pieces)
 
 
 def transposed(mask: Mask) -> Mask:

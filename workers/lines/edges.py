@@ -1,5 +1,7 @@
 """The straight edges of tinted and black areas, which bound cells as rules do."""
 
+from itertools import pairwise
+
 import cv2
 import numpy as np
 
@@ -10,6 +12,9 @@ from ..tracks import Pair, Track, straight
 
 MIN_SIDE = px(2.2)
 MIN_AREA_LENGTH = px(4)
+TINT_STEP = 24  # grey levels between tints that read as two
+MIN_TINT_AREA = (px(10) // SHADE_STEP) ** 2
+INSET = 2  # px of the reduced image
 CORNER_PX = 1.8  # of the reduced image: how far an outline may stray from its polygon
 MAX_SLOPE = 0.03
 STRAIGHT_SHARE = 0.85  # of an outline that must be level or upright; photographs and logos have less
@@ -21,9 +26,10 @@ def trace_edges(shade: Grey) -> Pair[list[Track]]:
     edges: Pair[list[Track]] = ([], [])
     if not shade.size or shade.min() >= TINT_LEVEL:
         return edges
-    for low, high in ((0, BLACK_LEVEL - 1), (BLACK_LEVEL, TINT_LEVEL - 1)):
+    for low, high in _bands(shade):
         area = cv2.inRange(shade, np.array(low), np.array(high))
-        area = cv2.morphologyEx(area, cv2.MORPH_OPEN, np.ones((5, 5), np.uint8))
+        # Shrunk, so that panels which meet at a corner come apart, and a blurred edge is no panel.
+        area = cv2.erode(area, np.ones((2 * INSET + 1,) * 2, np.uint8))
         outlines = cv2.findContours(area, cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)[0]
         for outline in outlines:
             if _is_panel(outline, black=low == 0):
@@ -32,12 +38,29 @@ def trace_edges(shade: Grey) -> Pair[list[Track]]:
     return edges
 
 
+def _bands(shade: Grey) -> list[tuple[int, int]]:
+    """Black, and a range of shades around each tint that the page has much of."""
+    counts = cv2.calcHist([shade], [0], None, [256], [0, 256]).ravel()
+    near = np.convolve(counts, np.ones(TINT_STEP // 2), "same")
+    tints: list[int] = []
+    for level in (BLACK_LEVEL + np.argsort(-near[BLACK_LEVEL:TINT_LEVEL], kind="stable")).tolist():
+        if (
+            near[level] >= MIN_TINT_AREA
+            and near[level] >= near[level - TINT_STEP : min(level + TINT_STEP, TINT_LEVEL)].max()
+        ):
+            tints += [level] if all(abs(level - other) >= TINT_STEP for other in tints) else []
+    tints.sort()
+    limits = [0, BLACK_LEVEL, *((dark + light) // 2 for dark, light in pairwise(tints)), TINT_LEVEL]
+    return [(low, high - 1) for low, high in pairwise(limits) if counts[low:high].any()]
+
+
 def _is_panel(outline: Array, black: bool) -> bool:
     _, _, width, height = cv2.boundingRect(outline)
-    if min(width, height) * SHADE_STEP < MIN_SIDE or max(width, height) * SHADE_STEP < MIN_AREA_LENGTH:
+    narrow, wide = sorted((side + 2 * INSET) * SHADE_STEP for side in (width, height))
+    if narrow < MIN_SIDE or wide < MIN_AREA_LENGTH:
         return False
     solid = cv2.contourArea(outline) >= SOLID_SHARE * (width - 1) * (height - 1)
-    return solid or not black or max(width, height) * SHADE_STEP > LETTER_SIZE
+    return solid or not black or wide > LETTER_SIZE
 
 
 def _sides(outline: Array) -> list[tuple[int, Track]]:
@@ -46,19 +69,19 @@ def _sides(outline: Array) -> list[tuple[int, Track]]:
     place = {point: n for n, point in enumerate(map(tuple, outline.tolist()))}
     stops = sorted(place[corner] for corner in map(tuple, corners.tolist()))
     twice = np.concatenate([outline, outline])
-    sides, length = [], 0
+    sides, length, margin = [], 0, (INSET + 0.5) * SHADE_STEP
     for first, last in zip(stops, [*stops[1:], stops[0] + len(outline)], strict=True):
         points = twice[first : last + 1]
         move = points[-1] - points[0]
         way = int(abs(move[1]) > abs(move[0]))
-        if abs(move[1 - way]) > MAX_SLOPE * abs(move[way]) + 2 * CORNER_PX or abs(move[way]) < 3:
+        if abs(move[1 - way]) > MAX_SLOPE * abs(move[way]) + 2 * CORNER_PX or abs(move[way]) < 2:
             continue
         length += len(points)
         # The area lies to the left of its outline, whose pixels are the area's own.
-        outward = 0.5 * np.sign(move[way]) * (-1 if way else 1)
+        outward = (INSET + 0.5) * np.sign(move[way]) * (-1 if way else 1)
         half = len(points) // 2
         levels = [np.median(part[:, 1 - way]) + outward for part in (points[: half + 1], points[half:])]
         ends = sorted(zip(points[[0, -1], way].tolist(), levels, strict=True))
         (start, first_level), (end, last_level) = (np.array(ends) + 0.5) * SHADE_STEP - 0.5
-        sides.append((way, straight(start - SHADE_STEP / 2, end + SHADE_STEP / 2, first_level, last_level)))
+        sides.append((way, straight(start - margin, end + margin, first_level, last_level)))
     return sides if length >= STRAIGHT_SHARE * len(outline) else []

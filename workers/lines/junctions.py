@@ -85,7 +85,8 @@ def _trapezia(strip: Strip, first: Array, last: Array) -> Mask:
     rows, junction = spread(top, heights), np.repeat(np.arange(len(top)), heights)
     depth = (rows - top[junction] + 1) / (heights[junction] + 1)
     left, right = (
-        np.rint(end[junction, 0] * (1 - depth) + end[junction, 1] * depth).astype(int) for end in (first, last)
+        outward(end[junction, 0] + (end[junction, 1] - end[junction, 0]) * depth).astype(int)
+        for end, outward in ((first, np.floor), (last, np.ceil))
     )
     strokes = np.zeros((ROWS, len(strip.x)), bool)
     strokes[np.repeat(rows, right - left + 1), spread(left, right - left + 1)] = True

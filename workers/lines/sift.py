@@ -4,19 +4,20 @@ A long straight trace is a rule by itself. A short one looks just like the stem 
 other rules hold it at its ends.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...models.arrays import Array, Mask
 from ...models.geometry import px
+from ...models.ink import Ink
 from ..groups import connected_groups
 from ..tracks import Pair, Track, find_crossings
 from .arcs import MAX_SHORTFALL, MIN_SHORTFALL_PX, Arcs, fit_radii
-from .boxes import drawn_boxes
+from .boxes import Figure, drawn_boxes
 from .contenders import Contenders, is_long, is_straight
 from .crowds import crowded
+from .folds import without_flaps
 from .fragments import join_fragments
 from .trace import BREAK_LENGTH, Trace
 
@@ -29,17 +30,21 @@ class Lines:
     arcs: Arcs
 
 
-def sift(traces: Pair[list[Trace]], edges: Pair[list[Track]], ink: Mask) -> Lines:
+def sift(traces: Pair[list[Trace]], edges: Pair[list[Track]], ink: Mask, pieces: Ink) -> Lines:
     """The rules, each drawn on through whatever covers it to the rule that it ends on."""
     pool = _candidates(traces[0], edges[0]), _candidates(traces[1], edges[1])
     crossings = find_crossings(pool, (_slack(pool[0]), _slack(pool[1])))
     ways = Contenders(pool, crossings, 0), Contenders(pool, crossings, 1)
     rounded, arcs = _round_corners(ways, ink)
-    framed, boxes = _framed(ways, _held(ways, False)), _boxes(ways, _held(ways, True), ink)
-    kept = framed[0] | boxes[0], framed[1] | boxes[1]
-    drawn = kept[0][ways[0].track[rounded]] & kept[1][ways[1].track[rounded]]
-    tracks = ways[0].rules(ways[1], kept), ways[1].rules(ways[0], kept[::-1])
-    return Lines(tracks, Arcs(arcs.corner[drawn], arcs.inward[drawn], arcs.radius[drawn], arcs.thickness[drawn]))
+    framed = _framed(ways, _held(ways, False))
+    tracks = [*ways[0].rules(ways[1], framed).values()], [*ways[1].rules(ways[0], framed[::-1]).values()]
+    drawn = framed[0][ways[0].track[rounded]] & framed[1][ways[1].track[rounded]]
+    for across, down in drawn_boxes(_loose_figures(ways, _held(ways, True)), ink, pieces):
+        tracks[0].extend(across)
+        tracks[1].extend(down)
+        ends = np.array([(track.tip(side), track.path[-side]) for track in across for side in (0, 1)])
+        drawn |= (np.abs(arcs.corner[:, None] - ends).max(axis=2) <= BREAK_LENGTH).any(axis=1)
+    return Lines(without_flaps(tracks), arcs.select(drawn))
 
 
 def _slack(traces: list[Trace]) -> Array:
@@ -52,8 +57,10 @@ def _round_corners(ways: Pair[Contenders], ink: Mask) -> tuple[Array, Arcs]:
     short = np.stack([way.past.max(axis=1) for way in ways], axis=1)
     even = np.ptp(short, axis=1) <= 0.3 * short.max(axis=1) + 2
     ruled = ways[0].long[ways[0].track] | ways[1].long[ways[1].track] | (ways[0].slender & ways[1].slender)
-    chosen = np.flatnonzero(ruled & even & (short.min(axis=1) >= MIN_SHORTFALL_PX) & ~(ways[0].inked & ways[1].inked))
-    corner = np.stack([way.along[chosen] for way in ways], axis=1)
+    corner = np.stack([way.along for way in ways], axis=1)
+    x, y = np.rint(corner).astype(int).clip(0, np.array(ink.shape[::-1]) - 1).T
+    chosen = np.flatnonzero(ruled & even & (short.min(axis=1) >= MIN_SHORTFALL_PX) & ~ink[y, x])
+    corner = corner[chosen]
     inward = np.stack([1 - 2 * way.past[chosen].argmax(axis=1) for way in ways], axis=1)
     radius = fit_radii(ink, corner, inward, short[chosen].mean(axis=1))
     rounded, found = chosen[radius > 0], radius > 0
@@ -97,17 +104,14 @@ def _framed(ways: Pair[Contenders], kept: Pair[Array]) -> Pair[Array]:
     return kept[0] & has_long[figure[0]], kept[1] & has_long[figure[1]]
 
 
-def _boxes(ways: Pair[Contenders], kept: Pair[Array], ink: Mask) -> Pair[Array]:
-    """Short traces that only hold each other are a check box, or else a letter with a square loop."""
+def _loose_figures(ways: Pair[Contenders], kept: Pair[Array]) -> list[Figure]:
+    """Short traces that only hold each other: check boxes, and letters with square loops."""
     figure, has_long = _figures(ways, kept)
-    loose: dict[int, Pair[list[int]]] = {}
-    for way in (0, 1):
-        for n in np.flatnonzero(kept[way] & ~has_long[figure[way]]).tolist():
-            loose.setdefault(int(figure[way][n]), ([], []))[way].append(n)
-    figures: list[Pair[Sequence[Trace]]] = [
-        ([ways[0].traces[n] for n in across], [ways[1].traces[n] for n in down]) for across, down in loose.values()
-    ]
-    boxes = np.zeros_like(kept[0]), np.zeros_like(kept[1])
-    for (across, down), drawn in zip(loose.values(), drawn_boxes(figures, ink), strict=True):
-        boxes[0][across] = boxes[1][down] = drawn
-    return boxes
+    sizes = np.bincount(np.concatenate([figure[0][kept[0]], figure[1][kept[1]]]), minlength=len(has_long))
+    loose = ~has_long & (sizes >= 3)
+    kept = kept[0] & loose[figure[0]], kept[1] & loose[figure[1]]
+    figures: dict[int, Figure] = {}
+    for way, other in ((0, 1), (1, 0)):
+        for n, track in ways[way].rules(ways[other], (kept[way], kept[other])).items():
+            figures.setdefault(int(figure[way][n]), ([], []))[way].append(track)
+    return list(figures.values())

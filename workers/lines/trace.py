@@ -20,6 +20,7 @@ DROPOUT_LENGTH = px(3.2)  # the same for a scanner and a hairline
 NICK_LENGTH = 2  # px: a break this short is noise, whatever lies past it
 RESUME_LENGTH = px(0.6)  # of bare line that must follow a break
 HAIRLINE_PX = 2  # no letter is so thin, and a scanner sees such a line only in patches
+LETTER_SPACING = px(0.8)
 STEER = 0.15  # share of a bare column's offset that the level takes on
 MAX_SLOPE = 0.06
 MIN_SLENDERNESS = 5  # length over thickness
@@ -98,6 +99,21 @@ def _resumes(ink: Mask, x: int, step: int, level: float, thickness: int) -> bool
 
 
 @njit(cache=True)
+def _among_letters(ink: Mask, x: int, step: int, level: float, thickness: int) -> bool:
+    """Whether other ink flanks the line for a stretch from `x`, as the next letter of a word flanks a stem."""
+    flanked = 0
+    for ahead in range(x, min(max(x + step * SEED_LENGTH, -1), ink.shape[1]), step):
+        for offset in range(thickness // 2 + 3, thickness // 2 + LETTER_SPACING):
+            if (
+                ink[max(int(level + 0.5) - offset, 0), ahead]
+                or ink[min(int(level + 0.5) + offset, len(ink) - 1), ahead]
+            ):
+                flanked += 1
+                break
+    return flanked > 0.4 * SEED_LENGTH
+
+
+@njit(cache=True)
 def _walk(ink: Mask, claimed: Mask, x: int, step: int, level: float, thickness: int, seen: Array) -> tuple[int, int]:
     """Notes each column's state, middle, height and level in `seen`. Returns the last bare and last inked column."""
     last_bare = last_ink = x
@@ -108,7 +124,8 @@ def _walk(ink: Mask, claimed: Mask, x: int, step: int, level: float, thickness: 
         if state != BLANK:
             if abs(x - last_ink) > NICK_LENGTH + 1:
                 resumes = faded and state == BARE and height <= HAIRLINE_PX
-                if not (resumes or (streak >= 2 and _resumes(ink, x, step, level, thickness))):
+                resumes = resumes or (streak >= 2 and _resumes(ink, x, step, level, thickness))
+                if not resumes or _among_letters(ink, x, step, level, thickness):
                     break
             if state == BARE:
                 faded = height <= HAIRLINE_PX and thickness <= HAIRLINE_PX + 1 and abs(x - first) >= RESUME_LENGTH

@@ -1,0 +1,213 @@
+"""Every way of drawing a table or a box gives its cells, and nothing else gives any."""
+
+import cv2
+import numpy as np
+import pytest
+from support.structure import structure
+
+from formmill.models.geometry import px
+from formmill.orchestrator.samples import Sheet
+
+WIDTHS, HEIGHTS = [24, 20, 28, 18], [9, 8, 8, 10, 8]
+
+
+def table(**settings):
+    sheet = Sheet(110, 65, seed=3)
+    rows = sheet.table((10, 11), WIDTHS, settings.pop("heights", HEIGHTS), **settings)
+    sheet.print("Item list", rows[0][0], 9)
+    sheet.write("1250", rows[-1][2], shift=(0, 2.5))
+    return sheet
+
+
+@pytest.mark.parametrize("bitonal", [False, True])
+@pytest.mark.parametrize(
+    ("style", "reported"),
+    [
+        ("solid", "solid"),
+        ("dashed", "dashed"),
+        ("dotted", "dashed"),
+        ("double", "double"),
+        ("thick", "solid"),
+    ],
+)
+def test_a_table_has_twenty_cells_in_every_style(style, reported, bitonal):
+    sheet = table(style=style)
+    found = structure(sheet, bitonal=bitonal)
+    found.assert_cells(sheet.cells)
+    assert [rule.style for rule in found.ruling.rules] == [reported] * 11
+    assert found.layout.corners == ()
+    assert [(t.rows, t.columns) for t in found.layout.tables] == [(5, 4)]
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"style": "hairline"},
+        {"style": "pale"},
+        {"style": "thick", "uprights": "hairline"},
+        {"style": "solid", "uprights": "dotted"},
+        {"style": "double", "uprights": "solid"},
+        {"heights": [9]},
+        {"open_sides": True},
+    ],
+    ids=str,
+)
+def test_other_tables(settings):
+    sheet = table(**settings)
+    found = structure(sheet)
+    found.assert_cells(sheet.cells)
+    assert found.layout.corners == ()
+
+
+@pytest.mark.parametrize("screen", [None, 60])
+def test_cells_marked_only_by_tints(screen):
+    sheet = Sheet(110, 65)
+    for r, row in enumerate(sheet.table((10, 11), WIDTHS, HEIGHTS, "none")):
+        for c, slot in enumerate(row):
+            if (r + c) % 2 == 0:
+                sheet.tint(slot.area, 200, screen)
+    found = structure(sheet)
+    found.assert_cells(sheet.cells, within=1)
+    assert {rule.style for rule in found.ruling.rules} == {"edge"}
+
+
+def test_cells_of_two_tints():
+    sheet = Sheet(110, 65)
+    for r, row in enumerate(sheet.table((10, 11), WIDTHS, HEIGHTS, "none")):
+        for c, slot in enumerate(row):
+            sheet.tint(slot.area, 175 if (r + c) % 2 else 220)
+    structure(sheet).assert_cells(sheet.cells, within=1)
+
+
+def test_tinted_cells_parted_by_white_gutters():
+    sheet = Sheet(110, 65)
+    for row in sheet.table((10, 11), WIDTHS, HEIGHTS, "none"):
+        for slot in row:
+            sheet.tint(np.add(slot.area, (0.5, 0.5, -0.5, -0.5)), 205)
+    structure(sheet).assert_cells(sheet.cells, within=1.1)
+
+
+def test_a_black_area_is_a_cell():
+    sheet = Sheet(80, 40)
+    slot = sheet.box((10, 10, 60, 19), "none", tint=0)
+    sheet.print("PART ONE", slot, 11, tone=255)
+    structure(sheet).assert_cells([slot])
+
+
+def test_merged_cells_have_their_spans():
+    sheet = table(merged=[(0, 0, 1, 3), (2, 3, 3, 1)])
+    found = structure(sheet)
+    found.assert_cells(sheet.cells)
+    (grid,) = found.layout.tables
+    spans = [(c.id, c.row, c.column, c.row_span, c.column_span) for c in grid.cells if c.row_span + c.column_span > 2]
+    assert (grid.rows, grid.columns, spans) == (5, 4, [(1, 0, 0, 1, 3), (10, 2, 3, 3, 1)])
+
+
+@pytest.mark.parametrize("teeth", [None, 2, 3.5, 8])
+def test_a_comb_has_a_cell_for_each_character(teeth):
+    sheet = Sheet(80, 35, seed=2)
+    slots = sheet.comb((10, 12), 8, teeth=teeth)
+    sheet.write_comb("4071 3", slots)
+    found = structure(sheet)
+    found.assert_cells(slots)
+    assert found.layout.combs == (tuple(range(1, 9)),)
+    assert found.layout.corners == found.layout.tables == ()
+
+
+def test_teeth_inside_a_box_part_it():
+    sheet = Sheet(80, 35)
+    slots = sheet.comb((10, 12), 6, teeth=2.5)
+    sheet.box((10, 12, 46, 20))
+    structure(sheet).assert_cells(slots)
+
+
+@pytest.mark.parametrize(("area", "radius"), [((10, 10, 70, 30), 4), ((10, 10, 60, 18), 2), ((10, 10, 16, 16), 1)])
+def test_rounded_corners_are_neither_lost_nor_left_as_ink(area, radius):
+    sheet = Sheet(80, 40)
+    slot = sheet.box(area, radius=radius)
+    found = structure(sheet)
+    found.assert_cells([slot])
+    assert found.layout.corners == ()
+    assert not found.writing.any()
+
+
+@pytest.mark.parametrize("place", [(40, 10), (70, 20)])
+def test_a_box_that_lost_a_piece_of_a_side(place):
+    sheet = Sheet(80, 40)
+    slot = sheet.box((10, 10, 70, 30))
+    sheet.rub(place, 4, corner=False)
+    found = structure(sheet)
+    found.assert_cells([slot])
+    assert found.layout.corners == ()
+
+
+@pytest.mark.parametrize("size", [3, 4, 5])
+@pytest.mark.parametrize("mark", ["✓", "✗"])
+def test_a_check_box_with_a_tick_that_overruns_it(mark, size):
+    sheet = Sheet(60, 25, seed=size)
+    slot = sheet.check_box((10, 10), "Send a catalogue", size)
+    sheet.tick(slot, mark, 1.7)
+    structure(sheet).assert_cells([slot])
+
+
+def test_paper_that_has_bent():
+    sheet = Sheet(200, 65, seed=3)
+    sheet.table((10, 11), [45] * 4, HEIGHTS)
+    found = structure(sheet, bend=2.5)
+    found.assert_cells(sheet.cells, within=2.6)
+    assert [(t.rows, t.columns) for t in found.layout.tables] == [(5, 4)]
+    assert not found.writing.any()
+
+
+def test_a_border_around_a_table_is_no_cell():
+    sheet = table()
+    cells = list(sheet.cells)
+    sheet.box((5, 5, 105, 60))
+    structure(sheet).assert_cells(cells)
+
+
+def test_an_underline_inside_a_box_does_not_part_it():
+    sheet = Sheet(80, 40)
+    slot = sheet.box((10, 10, 70, 30))
+    sheet.rule((11.2, 22), (68.8, 22))
+    structure(sheet).assert_cells([slot])
+
+
+def large_letters(sheet):
+    sheet.print("HELLO", (6, 30), 72, "Helvetica-Bold")
+    sheet.print("THE FIELD", (6, 52), 48, "Times-Roman")
+    sheet.print("DEBIT HILL", (6, 70), 36)
+
+
+def logo(sheet):
+    cv2.circle(sheet.image, (px(35), px(35)), px(16), 0, -1)
+    cv2.fillPoly(sheet.image, [np.array([(px(60), px(50)), (px(90), px(50)), (px(75), px(20))])], 0)
+    sheet.print("EF", (25, 40), 40, "Helvetica-Bold", tone=255)
+
+
+def barcode(sheet):
+    widths = np.random.default_rng(1).choice([4, 8, 12, 16], 81)
+    for left, right in zip(np.cumsum(widths)[::2], np.cumsum(widths)[1::2], strict=False):
+        sheet.image[px(20) : px(42), px(12) + left : px(12) + right] = 0
+
+
+def square_code(sheet):
+    modules = np.random.default_rng(1).random((29, 29)) < 0.5
+    for corner in (np.s_[:7, :7], np.s_[:7, -7:], np.s_[-7:, :7]):
+        modules[corner] = np.pad(np.pad(np.ones((3, 3), bool), 1), 1, constant_values=True)
+    sheet.image[200:490, 200:490][np.kron(modules, np.ones((10, 10), bool))] = 0
+
+
+def photograph(sheet):
+    rng = np.random.default_rng(1)
+    scene = sum(cv2.resize(rng.normal(0, 45, (n, n)), (700, 550), interpolation=cv2.INTER_CUBIC) for n in (4, 12, 40))
+    sheet.image[150:700, 200:900] = (scene + 130).clip(0, 255)
+
+
+@pytest.mark.parametrize("draw", [large_letters, logo, barcode, square_code, photograph])
+def test_pictures_give_no_rules_and_no_cells(draw):
+    sheet = Sheet(110, 80)
+    draw(sheet)
+    found = structure(sheet)
+    assert found.ruling.rules == ()
+    assert found.layout.cells == ()
