@@ -70,7 +70,9 @@ def write_page_by_page(path):
 
 
 def test_with_the_defaults_writers_that_pause_for_twenty_seconds_lose_nothing(cluster, hot, tmp_path):
-    wholes = [write_form(tmp_path / name, *forms) for name, forms in (("a.png", [1]), ("b.jpg", [1]), ("c.pdf", [2, 3]))]
+    wholes = [
+        write_form(tmp_path / name, *forms) for name, forms in (("a.png", [1]), ("b.jpg", [1]), ("c.pdf", [2, 3]))
+    ]
     cluster.start_worker()
     watching(cluster.start("watch", hot, "--no-read", "--out", out := tmp_path / "out"))
     with ThreadPoolExecutor(4) as writers:

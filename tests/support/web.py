@@ -8,6 +8,7 @@ from threading import Thread
 
 import pytest
 import uvicorn
+from playwright.sync_api import expect, sync_playwright
 from support.commands import PATIENCE_SECONDS, wait_for
 
 from formmill.orchestrator.web.app import create_app
@@ -37,9 +38,8 @@ def launched_chromium():
     program = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
     if not program:
         pytest.skip("no browser is installed: put chromium on PATH, or name one in CHROMIUM")
-    playwright = pytest.importorskip("playwright.sync_api", reason="Playwright, which drives the browser, is missing")
-    playwright.expect.set_options(timeout=PATIENCE_SECONDS * 1000)
-    with playwright.sync_playwright() as driver:
+    expect.set_options(timeout=PATIENCE_SECONDS * 1000)
+    with sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=program, args=["--disable-gpu", "--disable-quic"])
         yield browser
         browser.close()
