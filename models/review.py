@@ -35,6 +35,8 @@ def field_key(field: Field) -> str:
 
 def review_items(result: "PageResult") -> list[str]:
     """What is still to check on a page: "order" if that is flagged, then the keys of its doubtful fields."""
+    if result.separator:
+        return []
     flagged = result.order and result.order.status == "flagged"
     settled = any(correction.key == ORDER_STATUS for correction in result.corrections)
     orders = ["order"] if flagged and not settled else []

@@ -12,7 +12,7 @@ from ..models.geometry import px
 Paper = Literal["a4", "letter"]
 
 PAPER_MM = {"a4": (210.0, 297.0), "letter": (215.9, 279.4)}
-MODULE_MM = 2.2  # one square of a code: large enough for a fax, and for a sheet that has been through many times
+CODES = ((0.25, 1.9), (0.73, 1.2))  # each one's place down the sheet, and the side of one of its squares in mm
 WORDS = (
     ("New document", 14, -10),
     ("Lay this sheet on top of each document. It may be copied and used again.", 4.2, 8),
@@ -20,13 +20,12 @@ WORDS = (
 
 
 def draw_separator(paper: Paper) -> Image.Image:
-    """Black and white, at `PAGE_DPI`. The code stands twice, in case a fold or a staple spoils one."""
+    """Black and white, at `PAGE_DPI`. The code stands twice, in two sizes, in case wear or a fax spoils one."""
     width, height = map(px, PAPER_MM[paper])
     sheet = Image.new("1", (width, height), 1)
     code = zxingcpp.create_barcode(SEPARATOR_TEXT, zxingcpp.BarcodeFormat.QRCode, ec_level="H")
-    squares = np.asarray(zxingcpp.write_barcode_to_image(code, scale=px(MODULE_MM)))
-    picture = Image.fromarray(squares > 127)
-    for share in (0.24, 0.76):
+    for share, square_mm in CODES:
+        picture = Image.fromarray(np.asarray(zxingcpp.write_barcode_to_image(code, scale=px(square_mm))) > 127)
         sheet.paste(picture, ((width - picture.width) // 2, round(height * share) - picture.height // 2))
     pen = ImageDraw.Draw(sheet)
     for text, size_mm, drop_mm in WORDS:

@@ -62,8 +62,11 @@ def count_waiting(database: Engine, batch_id: str | None = None) -> tuple[int, i
 def claim_page(database: Engine, batch_id: str | None = None) -> Claim | None:
     """The free page that has waited longest."""
     free = WAITING & (reviews.c.held_until.is_(None) | (reviews.c.held_until < now()))
-    oldest = select(reviews.c.page_id).where(free).order_by(reviews.c.queued_at, reviews.c.page_id).limit(1)
+    in_turn = reviews.c["queued_at", "page_id"]
+    oldest = select(reviews.c.page_id).where(free).order_by(*in_turn).limit(1)
     if batch_id is not None:
+        # What was begun and left comes first. That also keeps PostgreSQL from walking the whole queue to reach a batch.
+        oldest = oldest.order_by(None).order_by(reviews.c.held_until.is_(None), *in_turn)
         oldest = oldest.join(pages).where(pages.c.batch_id == storable(batch_id))
     oldest = oldest.with_for_update(skip_locked=True, of=reviews).correlate(None).scalar_subquery()
     taking = reviews.update().where(reviews.c.page_id == oldest)

@@ -1,10 +1,14 @@
 """Which files have stopped changing. Only our own clock counts: a share's may be wrong, and copies keep old times."""
 
+import logging
 import os
 import stat
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
+
+log = logging.getLogger(__name__)
 
 QUICK_SECONDS = 3.0  # for files whose end cannot be mistaken
 # One picture with an end mark. In other formats a pause between two pages, or in room set aside, looks like the end.
@@ -12,7 +16,11 @@ SURE_ENDINGS = (b"\x89PNG", b"\xff\xd8\xff")
 UNFINISHED_SUFFIXES = (".tmp", ".part", ".partial", ".filepart", ".crdownload", ".lock")
 SYSTEM_NAMES = ("thumbs.db", "desktop.ini", "@eadir", "#recycle", "$recycle.bin", "lost+found")
 
-Version = tuple[int, int, int]  # size, and times of change
+
+class Version(NamedTuple):
+    size: int
+    written_ns: int
+    touched_ns: int  # copying can set the former, but not this
 
 
 @dataclass
@@ -40,6 +48,7 @@ class Arrivals:
     def __init__(self, folder: Path, ignored: Collection[Path], settle_seconds: float) -> None:
         self._folder, self._ignored, self._settle_seconds = folder, ignored, settle_seconds
         self._known: dict[Path, Arrival] = {}
+        self._unlisted: set[str] = set()
 
     def look(self, now: float) -> list[Arrival]:
         """The files that are there now."""
@@ -57,9 +66,16 @@ class Arrivals:
         self._known.pop(arrival.path, None)
 
     def _files(self) -> Iterator[Path]:
-        for parent, folders, names in os.walk(self._folder):
+        faults: list[OSError] = []
+        for parent, folders, names in os.walk(self._folder, onerror=faults.append):
             folders[:] = [name for name in folders if _is_meant(name) and Path(parent, name) not in self._ignored]
             yield from (Path(parent, name) for name in names if _is_meant(name))
+        told, self._unlisted = (
+            self._unlisted,
+            {f"{fault.filename} cannot be listed: {fault.strerror}" for fault in faults},
+        )
+        for fault in self._unlisted - told:
+            log.warning("%s. It is tried again on every pass.", fault)
 
     def _quiet_seconds(self, path: Path) -> float:
         try:
@@ -76,7 +92,7 @@ def version_of(path: Path) -> Version | None:
         status = path.stat()
     except OSError:
         return None
-    return (status.st_size, status.st_mtime_ns, status.st_ctime_ns) if stat.S_ISREG(status.st_mode) else None
+    return Version(status.st_size, status.st_mtime_ns, status.st_ctime_ns) if stat.S_ISREG(status.st_mode) else None
 
 
 def _is_meant(name: str) -> bool:

@@ -19,6 +19,7 @@ from ...storage.sql import storable
 from ...storage.uploads import FileChanged, Repeat, Upload, store_batch
 from .arrivals import Arrival, Arrivals
 from .inspector import Inspector
+from .latecomers import Latecomers
 from .plan import Plan
 from .shelves import DONE, FAILED, REPEATS, SHELVES, shelve
 
@@ -35,6 +36,7 @@ class Watcher:
         self._database, self._plan, self._inspector = database, plan, inspector
         ignored = {plan.folder / shelf for shelf in SHELVES} | ({plan.out} if plan.out else set())
         self._arrivals = Arrivals(plan.folder, ignored, plan.settle_seconds)
+        self._latecomers = Latecomers()
 
     def run(self, stop: Event) -> None:
         outage = False
@@ -51,6 +53,7 @@ class Watcher:
 
     def poll(self, now: float) -> None:
         """One pass. Each subfolder, such as one for each scanner, makes batches of its own."""
+        self._latecomers.bring_back(now)
         stacks: dict[Path, list[Arrival]] = defaultdict(list)
         for arrival in self._arrivals.look(now):
             stacks[arrival.path.parent].append(arrival)
@@ -125,6 +128,8 @@ class Watcher:
             arrival.next_try = now + self._plan.patience_seconds
             return
         self._arrivals.forget(arrival)
+        if moved:
+            self._latecomers.remember(arrival.path, moved, arrival.version.size, now)
         if moved and news:
             log.warning("%s %s. Moved to %s.", source, news, shelf)
 

@@ -10,6 +10,7 @@ from typing import Any
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
+from fastapi.routing import APIRoute
 from sqlalchemy import Engine
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.exc import TimeoutError as PoolTimeout
@@ -22,6 +23,8 @@ from .service import Service, problems
 from .settings import Settings
 
 log = logging.getLogger(__name__)
+
+ROUTES = (batches, exports, pages, review, health, screen)
 
 
 def create_app(database: Engine, settings: Settings) -> FastAPI:
@@ -43,6 +46,7 @@ def create_app(database: Engine, settings: Settings) -> FastAPI:
         responses=problems(400, 401, 403, 413, 422, 503),
         generate_unique_id_function=lambda route: route.name,
         exception_handlers={
+            405: _other_method,
             RequestValidationError: _invalid,
             DBAPIError: _no_database,
             PoolTimeout: _no_database,
@@ -51,8 +55,8 @@ def create_app(database: Engine, settings: Settings) -> FastAPI:
         },
     )
     app.state.service = service
-    for routes in (batches, exports, pages, review, health, screen):
-        app.include_router(routes.router)
+    for module in ROUTES:
+        app.include_router(module.router)
     app.add_middleware(Guards, settings)
     return app
 
@@ -65,6 +69,17 @@ class _Described(FastAPI):
             description["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
             description["security"] = [{"token": []}]
         return description
+
+
+async def _other_method(request: Request, _: Exception) -> JSONResponse:
+    """Starlette's own answer names the methods of only the first route with this path."""
+    routes = (route for module in ROUTES for route in module.router.routes if isinstance(route, APIRoute))
+    allowed = {
+        method for route in routes if route.path_regex.match(request.scope["path"]) for method in route.methods or ()
+    }
+    return JSONResponse(
+        {"detail": "This path takes another method."}, 405, {"Allow": ", ".join(sorted(allowed or ["GET"]))}
+    )
 
 
 async def _invalid(_: Request, error: RequestValidationError) -> JSONResponse:

@@ -7,10 +7,10 @@ from support.pages import small_form
 
 def test_printed_separators_split_a_stack_and_blank_backs_are_marked(tmp_path):
     formmill("separator", "--out", tmp_path / "separator.pdf", "--paper", "letter")
-    (printed,) = pypdfium2.PdfDocument(tmp_path / "separator.pdf")
-    assert printed.get_size() == pytest.approx((612, 792), abs=0.5)
-
-    worn = printed.render(scale=150 / 72).to_pil().convert("L").filter(ImageFilter.GaussianBlur(1))
+    with pypdfium2.PdfDocument(tmp_path / "separator.pdf") as document:
+        (printed,) = document
+        assert printed.get_size() == pytest.approx((612, 792), abs=0.5)
+        worn = printed.render(scale=150 / 72).to_pil().convert("L").filter(ImageFilter.GaussianBlur(1))
     sheets = [small_form(1), worn.rotate(183, fillcolor=255), Image.new("L", (600, 400), 245), small_form(2)]
     (tmp_path / "stack").mkdir()
     for number, sheet in enumerate(sheets):

@@ -111,6 +111,26 @@ def test_what_stays_unreadable_is_set_aside_with_its_reason(hot):
         assert reason in (hot.folder / f"failed/{name}.txt").read_text().partition("could not be read: ")[2]
 
 
+def test_a_file_that_was_set_aside_comes_back_if_its_writer_goes_on(hot, caplog):
+    whole = write_form(hot.folder.parent / "a.png", 1).read_bytes()
+    with (hot.folder / "a.png").open("wb", buffering=0) as file:
+        file.write(whole[:100])
+        hot.wait(70)
+        assert hot.files() == ["failed/a.png", "failed/a.png.txt"]
+        file.write(whole[100:])
+    hot.wait(35)
+    assert hot.batches() == [["a.png"]]
+    assert "grew after it was moved" in caplog.text
+
+
+def test_a_share_that_goes_away_is_reported_once_and_watched_again(hot, caplog):
+    hot.folder.rmdir()
+    hot.wait(3)
+    write_form(hot.folder / "a.png", 1)
+    hot.wait(4)
+    assert (caplog.text.count("cannot be listed"), hot.batches()) == (1, [["a.png"]])
+
+
 def test_temporary_and_system_files_and_its_own_exports_are_left_alone(hot):
     names = [".hidden.png", "Thumbs.db", "a.png.part", "out/batch/1.png"]
     for name in names:

@@ -21,7 +21,7 @@ def accept(client, page_id, claim_id=None):
 
 
 def test_operators_who_ask_at_once_never_get_the_same_page(database):
-    _, page_ids = add_done(database, *[DOUBTFUL] * 30, form())
+    _, page_ids = add_done(database, *[DOUBTFUL] * 30, form(), form(*DOUBTFUL.fields, separator=True))
 
     def take_all(_):
         return [taken.page_id for taken in iter(lambda: review_queue.claim_page(database), None)]

@@ -58,7 +58,7 @@ class HeldPage {
     this.skipped.delete(key);
     const saved = this.saving.then(async () => {
       const body = { key, value, claim: this.claim };
-      this.view = await api("POST", `/pages/${this.view.id}/corrections`, { body });
+      this.view = await api("POST", `/pages/${this.view.id}/corrections`, { body, keepalive: true });
       this.sheet.result = this.view.result;
     });
     this.saving = saved.catch(() => this.sent.delete(key));

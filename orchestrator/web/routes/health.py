@@ -3,7 +3,6 @@
 from datetime import timedelta
 
 from fastapi import APIRouter, Response
-from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel, Field
 from sqlalchemy import select
 
@@ -36,7 +35,7 @@ def get_health(service: Served) -> Health:
     return Health()
 
 
-@router.get("/metrics", response_class=PlainTextResponse)
+@router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
 def get_metrics(service: Served) -> Response:
     return Response(render_metrics(service.database), media_type=CONTENT_TYPE)
 
