@@ -1,9 +1,9 @@
 """What is known of one seller's form, and how that lies on a page that matched it."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import ConfigDict
+from pydantic import ConfigDict, Field
 
 from .geometry import Box
 from .ink import Ink
@@ -13,7 +13,8 @@ from .region import Region, RegionKind
 PROFILE_VERSION = 1
 SHAPE_ROWS, SHAPE_COLUMNS = 4, 24
 
-Place = tuple[float, float, float, float]  # left, top, right, bottom, in fractions of the upright sample
+Fraction = Annotated[float, Field(ge=-1, le=2)]  # a little may overhang the page
+Place = tuple[Fraction, Fraction, Fraction, Fraction]  # left, top, right, bottom, in fractions of the upright sample
 FieldType = Literal["text", "number", "money", "date", "postcode", "checkbox", "signature", "pattern"]
 
 

@@ -1,24 +1,22 @@
-"""Profiles, region files and word files on disk. People edit them, so whatever is wrong is said with its place."""
+"""Profiles and word files on disk. People edit them, so whatever is wrong is said with its place."""
 
 import json
 import logging
 import re
 import tomllib
-from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
-from typing import Any, cast, get_args
+from typing import Any, cast
 
 from pydantic import ValidationError
 
 from ..models.errors import CannotStart
-from ..models.profile import PROFILE_VERSION, SHAPE_COLUMNS, SHAPE_ROWS, FieldType, NamedField, Place, Profile
-from ..models.region import REGION_KINDS, RegionKind, Words
+from ..models.profile import PROFILE_VERSION, SHAPE_COLUMNS, SHAPE_ROWS, Profile
+from ..models.region import Words
 from ..workers.words import own_words, parse_words
-from .typed_files import read_json, read_tables, read_text
+from .typed_boxes import as_fields, as_number, as_regions, by_key, read_typed_json
+from .typed_files import read_text
 
-SIDES = ("left", "top", "right", "bottom")
-OVERHANG = 0.02  # of the page; a box may reach this far past its edge
 PNG_END = b"IEND\xaeB`\x82"
 SHAPE = re.compile(rf"[0-9a-fA-F]{{{SHAPE_ROWS * SHAPE_COLUMNS}}}")
 
@@ -44,8 +42,8 @@ def load_profiles(folder: Path) -> tuple[Profile, ...]:
 
 def load_profile(path: Path) -> Profile | None:
     """None for a JSON file that is something else."""
-    content = read_json(path)
-    content = _by_key(content, path, "the file") if isinstance(content, dict) else {}
+    content = read_typed_json(path)
+    content = by_key(content, path, "the file") if isinstance(content, dict) else {}
     if "anchors" not in content:
         return None
     if str(content.get("version")).strip() not in (str(PROFILE_VERSION), f"{PROFILE_VERSION}.0"):
@@ -69,9 +67,9 @@ def load_profile(path: Path) -> Profile | None:
     try:
         profile = Profile(
             name=str(content.get("name") or path.stem).strip(),
-            size=cast(Any, [_number(side) for side in size] if isinstance(size, list) else size),
-            regions=_regions(content.get("regions") or {}, path),
-            fields=_fields(content.get("fields") or [], path),
+            size=cast(Any, [as_number(side) for side in size] if isinstance(size, list) else size),
+            regions=as_regions(content.get("regions") or {}, path),
+            fields=as_fields(content.get("fields") or [], path),
             anchors=content["anchors"],
             rules=content.get("rules") or (),
             lines=content.get("lines") or (),
@@ -127,30 +125,6 @@ def save_profile(profile: Profile, path: Path) -> None:
     draft.replace(path)
 
 
-def load_regions(path: Path) -> dict[RegionKind, Place]:
-    """JSON, `{kind: [left, top, right, bottom]}`, or a table with those five columns."""
-    if _is_json(path):
-        return _regions(read_json(path), path)
-    rows = _rows(path, "kind")
-    if len({_key(row["kind"]) for row in rows}) < len(rows):
-        raise CannotStart(f"{path}: a kind of region has two rows; keep one")
-    return _regions({row["kind"]: [row[side] for side in SIDES] for row in rows}, path)
-
-
-def load_fields(path: Path) -> tuple[NamedField, ...]:
-    """JSON as in a profile, or a table with the columns name, type, pattern, left, top, right and bottom."""
-    if _is_json(path):
-        return _fields(read_json(path), path)
-    rows = _rows(path, "name")
-    return _fields(
-        [
-            {key: row.get(key) for key in ("name", "type", "pattern")} | {"box": [row[side] for side in SIDES]}
-            for row in rows
-        ],
-        path,
-    )
-
-
 def load_words(path: Path) -> Words:
     """A user's own anchor words, in the form of `workers/words.toml`."""
     try:
@@ -172,93 +146,6 @@ def _a_line_each(value: Any) -> str:
     if isinstance(value, list) and value:
         return "[\n" + ",\n".join(f"    {dump(part)}" for part in value) + "\n  ]"
     return dump(value)
-
-
-def _is_json(path: Path) -> bool:
-    return path.suffix.lower() not in (".xlsx", ".xls") and bool(re.search(r"(?m)^\s*[{\[]", read_text(path)))
-
-
-def _rows(path: Path, first: str) -> list[dict[str, Any]]:
-    tables = read_tables(path, lambda header: {first, *SIDES} <= set(map(_key, header)))
-    if not tables:
-        raise CannotStart(f"{path}: neither JSON nor a table with the columns {', '.join([first, *SIDES])}")
-    return [dict(zip(map(_key, table.header), row.entries, strict=False)) for table in tables for row in table.rows]
-
-
-def _key(text: Any) -> str:
-    return re.sub(r"[\s_-]+", "_", str(text).strip().lower())
-
-
-def _by_key(content: Any, path: Path, what: str) -> dict[str, Any]:
-    if not isinstance(content, dict):
-        raise CannotStart(f"{path}: {what} must be names with their values, between {{ and }}")
-    keyed = {_key(key): value for key, value in content.items()}
-    if len(keyed) < len(content):
-        raise CannotStart(f"{path}: {what} has one name twice, in different spellings; keep one")
-    return keyed
-
-
-def _number(value: Any) -> Any:
-    """A number that was typed as text, with either decimal mark, or as a percentage. Anything else is left as it is."""
-    typed = re.fullmatch(r"(-?\d*[.,]?\d+(?:e-?\d+)?) ?(%?)", str(value).strip().lower())
-    return round(float(typed[1].replace(",", ".")) / (100 if typed[2] else 1), 10) if typed else value
-
-
-def _place(value: Any, path: Path, what: str) -> Place:
-    if isinstance(value, dict):
-        value = [_by_key(value, path, what).get(side) for side in SIDES]
-    sides = [_number(side) for side in value] if isinstance(value, list) else []
-    if len(sides) != 4 or not all(type(side) is float for side in sides):
-        hint = "; a decimal comma needs quotation marks around its number" if len(sides) > 4 else ""
-        raise CannotStart(f"{path}: {what} needs four numbers, [left, top, right, bottom]{hint}")
-    left, top, right, bottom = sides
-    if not all(-OVERHANG <= side <= 1 + OVERHANG for side in sides):
-        raise CannotStart(f"{path}: {what} is {value}, but its sides must be fractions of the page, from 0 to 1")
-    if left >= right or top >= bottom:
-        raise CannotStart(f"{path}: {what} is {value}, but left must be less than right, and top less than bottom")
-    return left, top, right, bottom
-
-
-def _regions(content: Any, path: Path) -> dict[RegionKind, Place]:
-    boxes = _by_key(content, path, "the regions")
-    if unknown := boxes.keys() - set(REGION_KINDS):
-        raise CannotStart(f'{path}: "{min(unknown)}" is no region; the regions are {", ".join(REGION_KINDS)}')
-    return {kind: _place(boxes[kind], path, kind) for kind in REGION_KINDS if boxes.get(kind) is not None}
-
-
-def _fields(content: Any, path: Path) -> tuple[NamedField, ...]:
-    if not isinstance(content, list):
-        raise CannotStart(f"{path}: the fields must be a list, between [ and ]")
-    fields = tuple(_each_field(content, path))
-    names = [field.name.casefold() for field in fields]
-    if twice := [field.name for field in fields if names.count(field.name.casefold()) > 1]:
-        raise CannotStart(f'{path}: two fields are named "{twice[0]}"; each is a column, and needs a name of its own')
-    return fields
-
-
-def _each_field(content: list[Any], path: Path) -> Iterator[NamedField]:
-    for number, entry in enumerate(content, 1):
-        entry = _by_key(entry, path, f"field {number}")
-        if not (name := str(entry.get("name") or "").strip()):
-            raise CannotStart(f"{path}: field {number} has no name")
-        if unknown := entry.keys() - {"name", "type", "pattern", "box"}:
-            raise CannotStart(
-                f'{path}: field "{name}" has "{min(unknown)}", but only name, type, pattern and box are known'
-            )
-        pattern = str(entry["pattern"]) if entry.get("pattern") else None
-        kind = _key(entry.get("type") or ("pattern" if pattern else "text")).replace("_", "")
-        if kind not in get_args(FieldType):
-            raise CannotStart(
-                f'{path}: field "{name}" has type "{kind}"; the types are {", ".join(get_args(FieldType))}'
-            )
-        if kind == "pattern" and not pattern:
-            raise CannotStart(f'{path}: field "{name}" is of type pattern, but has no "pattern"')
-        try:
-            re.compile(pattern or "")
-        except re.error as error:
-            raise CannotStart(f'{path}: the pattern of field "{name}" is no regular expression: {error}') from None
-        box = _place(entry.get("box"), path, f'the box of field "{name}"')
-        yield NamedField(name=name, type=cast(FieldType, kind), pattern=pattern, box=box)
 
 
 def _print_image(name: Any, path: Path) -> bytes | None:

@@ -31,7 +31,8 @@ def learn(
     from ...workers.preprocess.decode import count_pages, decode_page
     from ...workers.profiles.matching import LEAST_ANCHORS
     from ..learning import learn_profile
-    from ..profiles import load_fields, load_regions, load_words, profile_path, save_profile
+    from ..profiles import load_words, profile_path, save_profile
+    from ..typed_boxes import load_fields, load_regions
 
     if not re.search(r"\w", name):
         raise CannotStart("--name needs a letter or a digit")

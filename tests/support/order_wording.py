@@ -3,14 +3,16 @@
 ENGLISH = {
     "title": "ORDER FORM|Mail Order Form|Spring Catalogue Order|Fax Order Sheet|Books by Post|Annual Plant Sale",
     "seller": "Sample Pottery;14 Kiln Lane;Exampleford;EX4 2QP|Specimen Press;P.O. Box 417;Anytown, OH 45402"
-    "|Model Kits Pty;Unit 3, 88 Harbour Rd;Exampleton NSW 2000|Demo Orchards;2210 Ridge Road;Sampleville, Vermont 05401",
+    "|Model Kits Pty;Unit 3, 88 Harbour Rd;Exampleton NSW 2000"
+    "|Demo Orchards;2210 Ridge Road;Sampleville, Vermont 05401",
     "contact": "Tel: 555 0100|Phone 555-0142  Fax 555-0143|E-mail: sales@example.org",
     "send": "Mail to:|Please return this form to:|Send with your remittance to:",
     "you": "Your details|SHIP TO|Customer information|Deliver to:",
     "other": "BILL TO|Invoice address (if different)",
     "customer": "Name;Address;City;Zip|Full name;Street;Town;County;Postcode|Surname;First name;Address;;Post code",
     "reach": "Phone;E-mail|Daytime telephone|Email address",
-    "headings": "Item #;Description;Qty;Price;Total|Code;Title;No. req'd;Each;Amount|Cat. no.;Plant;How many;Cost;Extension",
+    "headings": "Item #;Description;Qty;Price;Total|Code;Title;No. req'd;Each;Amount"
+    "|Cat. no.;Plant;How many;Cost;Extension",
     "goods": "Blue jug;Tea towel, linen;Field guide (2nd edition);Gift card;Wall calendar;Check shirt;Seed tin",
     "sums": "Subtotal;Shipping & handling;Sales tax (6%);TOTAL|Postage and packing;Total enclosed|Total"
     "|Goods;Carriage;Less 10% for members;Amount due",

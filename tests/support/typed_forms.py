@@ -39,7 +39,10 @@ class TypedForm:
         rules, cells, phrases = [], [], []
         for y, row in enumerate(self.rows):
             rules += [((_x(m.start()), _y(y + 0.85)), (_x(m.end()), _y(y + 0.85))) for m in re.finditer("__+", row)]
-            rules += [((_x(m.start() + 0.5), _y(y + 0.5)), (_x(m.end() - 0.5), _y(y + 0.5))) for m in re.finditer(r"\+-[-+]+", row)]
+            rules += [
+                ((_x(m.start() + 0.5), _y(y + 0.5)), (_x(m.end() - 0.5), _y(y + 0.5)))
+                for m in re.finditer(r"\+-[-+]+", row)
+            ]
             cells += [(_x(m.start()), _y(y + 0.1), _x(m.end() - 0.3), _y(y + 0.85)) for m in re.finditer(r"\[\]", row)]
             cells += filter(None, (self._cell(m.start(), y) for m in re.finditer(r"\+(?=-)", row)))
             words = re.sub(r"__+|\+-[-+]+|\[\]|\|", lambda m: "\0" * len(m[0]), row)

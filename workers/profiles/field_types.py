@@ -2,10 +2,13 @@
 
 import re
 import string
+from collections.abc import Sequence
 
 from ...models.profile import NamedField
+from ...models.reading import Text
 from ..read.alphabets import LATIN
 
+MISFIT = 0.3  # the most confidence in a value that is not of its field's type
 _FIGURE = r"\d+(?:[.,' ]\d+)*"
 SHAPES = {
     "number": rf"[-+]?(?:{_FIGURE}|[.,]\d+)",
@@ -30,6 +33,23 @@ def fits(text: str, field: NamedField) -> bool:
     return _is_date(text) if field.type == "date" else bool(re.fullmatch(SHAPES.get(field.type, "(?s).*"), text))
 
 
+def best_fitting(choices: Sequence[Text], field: NamedField) -> Text:
+    """The likeliest reading of the right type. Writers do break rules, so misfits keep some weight."""
+    best = next((choice for choice in choices if fits(choice.text, field)), None)
+    if not best:
+        return checked(choices[0], field)
+    unfit = sum(choice.confidence for choice in choices if not fits(choice.text, field))
+    return Text(text=best.text, confidence=min(best.confidence / max(1 - 0.8 * unfit, 1e-6), 1.0))
+
+
+def checked(text: Text, field: NamedField) -> Text:
+    return (
+        text
+        if not text.text or fits(text.text, field)
+        else Text(text=text.text, confidence=min(text.confidence, MISFIT))
+    )
+
+
 def _is_date(text: str) -> bool:
     """Day, month and year in any usual order, or month and year. Which order it is, is not for us to say."""
     parts = re.split(r" ?[./-] ?| ", text.removesuffix("."))
@@ -52,7 +72,7 @@ def _is_part(role: str, part: str) -> bool:
 
 def _pattern_alphabet(pattern: str) -> str:
     """The characters that some class, escape or literal of a pattern takes; all of them if that cannot be told."""
-    atoms = re.findall(r"\[\^?\]?(?:\\.|[^\]])*\]|\\.|\{[\d,]*\}|\(\?[:=!]|.", pattern)
+    atoms = re.findall(r"\[\^?\]?(?:\\.|[^\]])*\]|\\.|\{[\d,]*\}|\(\?(?:[:=!]|[a-z]+[:)]|P<\w+>)|.", pattern)
     atoms = [atom for atom in atoms if atom[0] not in "{()|?*+^$"]
     try:
         taken = re.compile("|".join(atoms), re.compile(pattern).flags & re.IGNORECASE)

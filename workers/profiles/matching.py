@@ -11,9 +11,9 @@ from ...models.profile import Match, Profile
 from ...models.region import Region
 from ...models.ruling import Ruling
 from .anchoring import LEAST_LIKENESS, Anchoring, alike, centres, find_anchors
-from .dropout import find_print
 from .placing import Placer, inside
 from .shapes import Shapes, find_shapes, from_text, in_pixels
+from .stencil import find_print
 
 KEY_ANCHORS = 10  # of each profile, for the shortlist
 SHORTLIST = 3

@@ -12,10 +12,9 @@ from ...models.profile import Match, NamedField
 from ...models.reading import Text
 from ..read import read_choices
 from ..regions.boxes import area, clusters, grown, holds, same_row, shared
-from .field_types import alphabet_of, fits
+from .field_types import alphabet_of, best_fitting, checked
 
 CHOICES = 12
-MISFIT = 0.3  # the most confidence in a value that is not of its field's type
 MARKED = 0.03  # of a check box or a signature's box, in ink
 GUESSED = 0.8  # the confidence of a tick or a signature that is known only by its amount of ink
 MARKS = {"checkbox": ("unticked", "ticked"), "signature": ("absent", "present")}
@@ -67,12 +66,12 @@ def _value(
     lines = _lines(box, found, grouping, classification)
     plain = wanted.type == "text" and not wanted.pattern
     if was and (plain or not was.text or not lines):
-        return _checked(was, wanted)
+        return checked(was, wanted)
     readings = [read_choices(page, ink, alphabet_of(wanted), CHOICES) or [Text(text="", confidence=0)] for ink in lines]
     if len(readings) == 1:
-        return _best_fitting(readings[0], wanted)
+        return best_fitting(readings[0], wanted)
     confidence = min((choices[0].confidence for choices in readings), default=GUESSED)
-    return _checked(Text(text=" ".join(choices[0].text for choices in readings), confidence=confidence), wanted)
+    return checked(Text(text=" ".join(choices[0].text for choices in readings), confidence=confidence), wanted)
 
 
 def _lines(box: Box, found: Field | None, grouping: Grouping, classification: Classification) -> list[Ink]:
@@ -88,20 +87,3 @@ def _lines(box: Box, found: Field | None, grouping: Grouping, classification: Cl
         phrases = written
     rows = clusters(sorted(phrases, key=lambda phrase: phrase.box[1]), lambda one, other: same_row(one.box, other.box))
     return [grouping.ink.select([piece for phrase in row for piece in phrase.pieces]) for row in rows]
-
-
-def _best_fitting(choices: Sequence[Text], wanted: NamedField) -> Text:
-    """The likeliest reading of the right type. Writers do break rules, so misfits keep some weight."""
-    best = next((choice for choice in choices if fits(choice.text, wanted)), None)
-    if not best:
-        return _checked(choices[0], wanted)
-    unfit = sum(choice.confidence for choice in choices if not fits(choice.text, wanted))
-    return Text(text=best.text, confidence=min(best.confidence / max(1 - 0.8 * unfit, 1e-6), 1.0))
-
-
-def _checked(text: Text, wanted: NamedField) -> Text:
-    return (
-        text
-        if not text.text or fits(text.text, wanted)
-        else Text(text=text.text, confidence=min(text.confidence, MISFIT))
-    )

@@ -73,17 +73,18 @@ class Placer:
         """The left or right edge goes with the ends of the rules that ended there, if most of them agree."""
         rules, found = _level(self.sample_rules), _level(self.page_rules)
         within = (rules[:, 1] > box[1] - NEAR) & (rules[:, 3] < box[3] + NEAR)
+        within &= np.minimum(rules[:, 2], box[2]) - np.maximum(rules[:, 0], box[0]) > EDGE
         votes = []
-        for rule in rules[within & (abs(rules[:, side] - box[side]) <= EDGE)][:12]:
+        for rule in (voters := rules[within & (abs(rules[:, side] - box[side]) <= EDGE)][:12]):
             left, top, right, _ = self._carry(rule, guides)
+            common = np.minimum(found[:, 2], right) - np.maximum(found[:, 0], left)
             same = found[
-                (abs(found[:, 1] - top) <= NEAR)
-                & (np.minimum(found[:, 2], right) - np.maximum(found[:, 0], left) > px(3))
+                (abs(found[:, 1] - top) <= NEAR) & (common > np.minimum(found[:, 2] - found[:, 0], right - left) / 2)
             ]
             if len(same):
                 end = same[:, 2].max() if side else same[:, 0].min()
                 votes.append(end + (box[side] - rule[side]) * self.anchoring.scale)
-        return _agreed(votes, placed[side], 2)
+        return _agreed(votes, placed[side], min(2, len(voters)))
 
     def _pinned(self, box: Array, placed: Array) -> bool:
         """Whether the print close under a box is still as close, so that no rows can have been added."""

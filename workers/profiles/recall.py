@@ -1,5 +1,7 @@
 """Gives the print that was dropped out back to the steps that need captions and headings, mostly without reading it."""
 
+import re
+
 import numpy as np
 
 from ...models.cell import Layout
@@ -9,10 +11,14 @@ from ...models.page import Page
 from ...models.profile import Match
 from ...models.reading import Reading, Text
 from ..read import read_page
+from ..read.alphabets import UNKNOWN
 from ..regions.boxes import area, holds
+from ..regions.form import MONEY
 from .anchoring import centres
-from .dropout import line_of, together
+from .dropout import together
+from .stencil import line_of
 
+FIGURES = re.compile(rf"{MONEY.pattern}|^\W*[A-Z]{{0,3}}\W?\d{{2,}}\w*$|\d ?%")  # a price, a reference or a rate
 KNOWN = 0.99  # the confidence of a text that the profile holds
 
 
@@ -26,7 +32,7 @@ def recall_print(
 ) -> tuple[Grouping, Classification, Reading]:
     """The page's values with the form's print in them again, as pieces and phrases apart from what was written.
 
-    Lines with figures are read afresh: a new price can differ from the old one by a few pixels.
+    Prices and references are read afresh: a new price can differ from the old one by a few pixels.
     """
     if not match or not match.lines:
         return grouping, classification, reading
@@ -41,10 +47,10 @@ def recall_print(
             )
             owners[pieces] = owner = cell.id if cell else 0
             phrases.append(Phrase(pieces=tuple((pieces + len(grouping.ink)).tolist()), box=box, cell=owner))
-            texts.append(Text(text=text, confidence=KNOWN))
+            texts.append(Text(text=text, confidence=0 if UNKNOWN in text else KNOWN))
     whole = Grouping(together([grouping.ink, match.print]), np.concatenate([grouping.owners, owners]))
 
-    figures = [number for number, text in enumerate(texts) if any(character.isdigit() for character in text.text)]
+    figures = [number for number, text in enumerate(texts) if FIGURES.search(text.text)]
     if figures:
         again = Classification(cells=classification.cells, phrases=tuple(phrases[number] for number in figures))
         for number, text in zip(figures, read_page(page, whole, again).phrases, strict=True):
@@ -63,6 +69,6 @@ def recall_print(
     cells.pop(0, None)
     return (
         whole,
-        Classification(cells=classification.cells, phrases=tuple(phrase for phrase, _ in pairs)),
+        classification.model_copy(update={"phrases": tuple(phrase for phrase, _ in pairs)}),
         Reading(phrases=tuple(text for _, text in pairs), cells=cells | reading.cells),
     )

@@ -23,20 +23,22 @@ def _follows(items: Box, amounts: Box) -> bool:
     return under or beside
 
 
-def _arc(first: RegionKind, second: RegionKind, holds: Callable[[Box, Box], bool]) -> Arc[RegionKind, Candidate | None]:
+def between(
+    first: RegionKind, second: RegionKind, holds: Callable[[Box, Box], bool]
+) -> Arc[RegionKind, Candidate | None]:
     """A region that the form lacks, labelled None, breaks no rule."""
     return Arc(first, second, lambda one, other: not one or not other or holds(one.box, other.box))
 
 
 # The amount to charge and the address for cheques may stand inside the payment, so no arc joins those.
 ARCS = (
-    _arc("items", "amounts", _follows),
-    _arc("items", "payment", _apart),
-    _arc("items", "customer_address", _apart),
-    _arc("items", "return_address", _apart),
-    _arc("customer_address", "amounts", _apart),
-    _arc("customer_address", "payment", lambda first, second: shared(first, second) <= 2 * MOST_SHARED),
-    _arc("customer_address", "return_address", lambda first, second: shared(first, second) < 1),
+    between("items", "amounts", _follows),
+    between("items", "payment", _apart),
+    between("items", "customer_address", _apart),
+    between("items", "return_address", _apart),
+    between("customer_address", "amounts", _apart),
+    between("customer_address", "payment", lambda first, second: shared(first, second) <= 2 * MOST_SHARED),
+    between("customer_address", "return_address", lambda first, second: shared(first, second) < 1),
 )
 
 

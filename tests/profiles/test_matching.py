@@ -1,0 +1,60 @@
+from dataclasses import replace
+from functools import cache
+
+import cv2
+import numpy as np
+import pytest
+from support.order_layouts import draw_order
+from support.sellers import match_of, profile_of
+
+from formmill.models.cell import Layout
+from formmill.models.rule import Rule
+from formmill.orchestrator.samples import Sheet, true_ruling, true_writing
+from formmill.workers.pieces import find_pieces
+from formmill.workers.profiles import match_profile
+
+
+@cache
+def seller(seed):
+    blank = draw_order(seed)
+    return profile_of(blank.sheet, f"seller {seed}", blank.cores).model_copy(update={"print_image": None})
+
+
+def test_each_page_of_a_mixed_batch_finds_its_own_profile_among_more_than_the_shortlist():
+    profiles = [seller(seed) for seed in (2, 3, 5, 6, 43)]
+    for seed in (3, 6):
+        page = draw_order(seed, filled=True)
+        match = match_of(page.sheet, *profiles)
+        assert match.name == f"seller {seed}"
+        assert all(page.verdicts(match.regions).values())
+
+
+@pytest.mark.parametrize(("own", "other"), [(2, 3), (5, 6)])
+def test_a_stranger_s_form_with_the_same_type_and_captions_matches_nothing(own, other):
+    assert match_of(draw_order(own, filled=True).sheet, seller(other)) is None
+
+
+def test_a_blank_page_matches_nothing():
+    assert match_of(Sheet(50, 50), seller(2)) is None
+
+
+@pytest.mark.parametrize("change", [{"more_rows": 4}, {"narrower": 20}, {"swapped": True}], ids=str)
+@pytest.mark.parametrize("seed", [2, 43])  # a ruled table, and one with no uprights
+def test_a_profile_holds_when_the_seller_changes_the_layout(seed, change):
+    page = draw_order(seed, filled=True, **change)
+    assert page.cores != draw_order(seed).cores
+    wrong = [kind for kind, right in page.verdicts(match_of(page.sheet, seller(seed)).regions).items() if not right]
+    assert wrong == []
+
+
+@pytest.mark.parametrize("scale", [0.88, 1.1])
+def test_a_copy_that_was_printed_smaller_or_larger_matches(scale):
+    page = draw_order(3, filled=True)
+    ink = cv2.resize(
+        true_writing(page.sheet).view(np.uint8) * 255, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA
+    )
+    rules = tuple(Rule(points=(np.array(rule.points) * scale).tolist(), thickness=3) for rule in page.sheet.rules)
+    match = match_profile(
+        replace(true_ruling(page.sheet), rules=rules, writing=find_pieces(ink > 127)), Layout(), [seller(3)]
+    )
+    assert all(page.verdicts(match.regions, lambda box: np.rint(np.divide(box, scale)).astype(int)).values())
