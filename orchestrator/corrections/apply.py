@@ -64,6 +64,8 @@ def new_corrections(machine: PageResult, key: str, text: str, terms: Terms, time
     try:
         result = apply_corrections(machine, made, terms)
     except ValueError as error:
+        if field and key == field_key(field) and text == field.value:
+            return made[:1]  # rightly read, such as "2 packs", though the order takes only the figure from it
         raise BadCorrection(str(error)) from error
     return made if terms.card_numbers else [_without_card_number(one, result) for one in made]
 

@@ -11,15 +11,14 @@ from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser, parse_options_header
 from starlette.concurrency import run_in_threadpool
 
-from ...models.errors import UnreadableScan
 from ...storage.uploads import Upload
-from ...workers.preprocess.decode import MAX_BYTES, check_bytes
+from ...workers.preprocess.decode import MAX_BYTES
 
 if TYPE_CHECKING:
     from python_multipart.multipart import MultipartCallbacks
 
 MAX_FILES = 10_000
-MAX_REQUEST_BYTES = MAX_BYTES + (1 << 20)  # one file of the largest size, with its wrapping
+MAX_REQUEST_BYTES = MAX_BYTES  # with the wrapping, so that the declared length is enough to refuse it by
 WRITE_BYTES = 1 << 20
 ESCAPES = {"%22": '"', "%0D": "\r", "%0A": "\n"}  # how browsers and curl write these in a file's name
 
@@ -49,8 +48,6 @@ async def receive_files(request: Request, folder: Path) -> list[Received]:
                 waiting.clear()
     except FormParserError as error:
         raise HTTPException(400, "The upload is not well-formed multipart/form-data.") from error
-    except UnreadableScan as error:
-        raise HTTPException(413, f"{spool.files[-1].name}: {error}.") from error
     finally:
         spool.end_part()
     if not spool.whole:
@@ -114,6 +111,5 @@ class _Spool:
     def _write(self, data: bytes, start: int, end: int) -> None:
         if self._open:
             part = memoryview(data)[start:end]
-            check_bytes(self._open.tell() + len(part))
             self._open.write(part)
             self.files[-1].digest.update(part)

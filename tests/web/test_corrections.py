@@ -67,6 +67,13 @@ def test_the_order_is_checked_again_whichever_twin_is_corrected(client, database
     assert '"passed",1,"A17","",3,4.50,' in client.get(f"/api/batches/{batch_id}/exports/orders.csv").text
 
 
+def test_a_field_that_says_more_than_its_twin_can_still_be_accepted(sqlite, client_of):
+    result = misread_order().model_copy(update={"fields": (field(1, "Quantity", "eight of the red"),)})
+    _, (page,) = add_done(sqlite, result)
+    view = correct(client_of(sqlite), page, "fields.1", "eight of the red")
+    assert (view["to_review"], view["result"]["order"]["lines"][0]["quantity"]["text"]) == (["order"], "8")
+
+
 def test_the_batchs_price_list_is_checked_too(sqlite, client_of):
     prices = PriceList(products=(Product(reference="A17", price="5.00"),))
     _, (page,) = add_done(sqlite, misread_order(), options=Options(prices=prices))

@@ -22,12 +22,12 @@ class PageBrowser {
     this.filters = Object.entries(FILTERS).map(([show, name]) =>
       h("button.chip", { "aria-pressed": String(show === "all"), value: show, onclick: () => this.filter({ show }) }, name));
     this.search = h("input", {
-      type: "search", placeholder: "Find a file", "aria-label": "Find a file",
+      type: "search", placeholder: "Find a file ( / )", "aria-label": "Find a file",
       oninput: () => this.filter({ search: this.search.value }),
     });
     this.element = h(".browser",
       h("nav.pages", h(".finder", this.search, h(".choices", this.filters)), this.list,
-        h(".hints", h("span", key("↑"), key("↓"), " page"), h("span", key("1"), "–", key("6"), " layers"), h("span", key("/"), " find"))),
+        h(".hints", h("span", key("↑"), key("↓"), " page"), h("span", key("1"), "–", key("6"), " layers"))),
       this.viewer.element, this.details.element);
     onKeys(this.element, (event) => this.#press(event));
     new ResizeObserver(() => this.#showRows()).observe(this.list);

@@ -4,7 +4,7 @@
 const CUSTOMER_PARTS = ["customer", "address", "postcode", "city", "country", "phone", "email"];
 const LINE_PARTS = { reference: "Reference", description: "Description", quantity: "Qty", unit_price: "Price", line_total: "Total" };
 const CLOSING_PARTS = ["subtotal", "discount", "postage", "tax", "total", "payment", "card_number"];
-const LISTED_INK = { width: 200, height: 38, scale: 0.55 };
+const LISTED_INK = { width: 200, height: 38, scale: 0.45 };
 
 const isDoubtful = (field) => field.confidence < DOUBTFUL_BELOW;
 const isFilled = (field) => !["", "unticked", "absent"].includes(field.value);
@@ -125,7 +125,7 @@ class Details {
 
   #select(field, approach) {
     for (const [other, row] of this.#rows) row.classList.toggle("selected", other === field);
-    this.viewer.mark(field.polygon, approach);
+    this.viewer.mark(field.polygon, { approach });
   }
 
   #fieldList() {

@@ -19,9 +19,10 @@ const REGION_COLOURS = {
   payment: "#be185d",
 };
 const RULE_COLOURS = { solid: "#0891b2", dashed: "#d97706", double: "#7c3aed", edge: "#65a30d" };
+// None is red, which is kept for restored strokes.
 const OWNER_COLOURS = [
-  [29, 78, 216], [220, 38, 38], [21, 128, 61], [162, 28, 175], [217, 119, 6], [8, 145, 178], [190, 24, 93],
-  [77, 124, 15], [109, 40, 217], [154, 52, 18], [15, 118, 110],
+  [29, 78, 216], [101, 163, 13], [21, 128, 61], [162, 28, 175], [217, 119, 6], [8, 145, 178], [30, 41, 59],
+  [2, 132, 199], [109, 40, 217], [154, 52, 18], [15, 118, 110],
 ];
 const NOBODY_COLOUR = [130, 138, 150];
 const RESTORED_COLOUR = [255, 23, 68];
@@ -53,6 +54,17 @@ class Pen {
     context.arc(...this.sheet.upright([point])[0], 11 * this.pixel, 0, 2 * Math.PI);
     context.strokeStyle = colour;
     context.lineWidth = 3 * this.pixel;
+    context.stroke();
+  }
+
+  /** Stands clear of the place, so that it hides no stroke. */
+  frame(points, colour) {
+    const { context } = this;
+    const [left, top, right, bottom] = boxAround(this.sheet.upright(points), 6 * this.pixel);
+    context.beginPath();
+    context.roundRect(left, top, right - left, bottom - top, 7 * this.pixel);
+    [context.strokeStyle, context.fillStyle, context.lineWidth] = [colour, `${colour}14`, 2.5 * this.pixel];
+    context.fill();
     context.stroke();
   }
 

@@ -2,6 +2,7 @@
 // The scan, set upright, with zoom and layers. Drag to move, wheel or pinch to zoom.
 
 const MOST_ZOOM = 6;
+const SURROUNDINGS_MM = 130; // how much of the page's width is shown around a marked value
 const MARK_COLOUR = "#f59e0b";
 
 class Viewer {
@@ -47,12 +48,12 @@ class Viewer {
   }
 
   /** Outlines a polygon of the source page and, with `approach`, brings it near with its surroundings. */
-  mark(polygon, approach = true) {
+  mark(polygon, { approach = true, acrossMm = SURROUNDINGS_MM } = {}) {
     this.#marked = this.#sheet && polygon?.length ? polygon : null;
     if (!this.#marked || !approach) return this.#redraw();
     const box = boxAround(this.#sheet.upright(polygon), 8 * PIXELS_PER_MM);
     const [x, y] = centreOf(box);
-    const half = Math.min(55 * PIXELS_PER_MM, this.#sheet.ink.width / 2);
+    const half = Math.min((acrossMm / 2) * PIXELS_PER_MM, this.#sheet.ink.width / 2);
     const middle = Math.min(Math.max(x, half), this.#sheet.ink.width - half);
     this.#frameBox(boxAround([...cornersOf(box), [middle - half, y], [middle + half, y]]));
   }
@@ -160,6 +161,6 @@ class Viewer {
       if (layer.paint) context.drawImage(this.#pictures.get(layer), 0, 0);
       else layer.draw(pen, sheet.result);
     }
-    if (this.#marked) pen.trace(this.#marked, MARK_COLOUR, { width: 3, fill: 0.1 });
+    if (this.#marked) pen.frame(this.#marked, MARK_COLOUR);
   }
 }

@@ -2,7 +2,7 @@
 // What the review queue shows: the card with one value and its ink, and what else is on the page.
 
 const CHOICE_NAMES = { flagged: "Keep flagged", passed: "Release" };
-const CARD_INK = { height: 102, scale: 1.25 };
+const CARD_INK = { height: 102, scale: 1 };
 const STEP_INK = { width: 150, height: 30, scale: 0.4 };
 const UP_NEXT = 8;
 

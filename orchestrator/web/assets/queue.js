@@ -71,13 +71,20 @@ class ReviewQueue {
     const step = steps.find((step) => step.key === key);
     if (!step) return this.#nextPage();
     this.card.show(page.sheet, step, text);
-    this.#wholePage = false;
-    this.viewer.mark(step.place?.polygon);
+    this.#look(false);
     fill(this.around, (step.ofOrder ? orderAround : fieldsAround)(page, step, (key) => this.#go(key)));
     this.around.querySelector(".current")?.scrollIntoView({ block: "nearest" });
     const open = steps.filter((step) => step.open).length;
     fill(this.tally, `${number(open)} left on this page · ${number(this.#checked)} checked`);
     if (open <= LOOK_AHEAD_STEPS) this.#coming ??= HeldPage.claim(this.batch).catch(() => null);
+  }
+
+  /** An order's value is shown with all of its line, and one that is not on the page with the whole page. */
+  #look(wholePage) {
+    const { place, ofOrder } = this.card.step;
+    this.#wholePage = wholePage;
+    this.viewer.mark(place?.polygon, ofOrder ? { acrossMm: Infinity } : {});
+    if (wholePage || !place?.polygon.length) this.viewer.fit();
   }
 
   /** A field is saved behind the operator's back. An order waits, since its checks decide what comes next. */
@@ -151,7 +158,7 @@ class ReviewQueue {
 
   #press(event) {
     this.#lastKey = Date.now();
-    const { card, viewer } = this;
+    const { card } = this;
     const { value, selectionStart, selectionEnd } = card.input;
     const editingLines = value.includes("\n") && selectionEnd - selectionStart < value.length;
     const toggle = card.step.choices && (() => card.toggle());
@@ -162,7 +169,7 @@ class ReviewQueue {
       ArrowDown: !editingLines && (() => this.#move(1)),
       PageDown: () => this.#skip(this.#page.steps.map(({ key }) => key)),
       Escape: () => (card.text === card.step.text ? event.target.blur() : (card.text = card.step.text)),
-      F2: () => ((this.#wholePage = !this.#wholePage) ? viewer.fit() : viewer.mark(card.step.place?.polygon)),
+      F2: () => this.#look(!this.#wholePage),
       " ": toggle, ArrowLeft: toggle, ArrowRight: toggle,
     }[event.key];
     event.stopPropagation();

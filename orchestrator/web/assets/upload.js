@@ -27,7 +27,7 @@ function inRequests(files) {
   for (const [name, file] of files.sort(([a], [b]) => a.localeCompare(b, "en", { numeric: true }))) {
     const size = file.size + WRAPPING_BYTES;
     if (size > MOST_BYTES) {
-      notify(`${name} is too large: the limit is ${Math.floor(MOST_BYTES / 1e7) * 10} MB.`, "bad");
+      notify(`${name} is too large: the limit is ${MOST_BYTES / 1e6} MB.`, "bad");
       continue;
     }
     if (size > room || requests.at(-1).length === MOST_FILES) [room] = [MOST_BYTES, requests.push([])];

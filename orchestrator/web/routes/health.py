@@ -27,6 +27,7 @@ class Activity(BaseModel):
     to_review: int
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz", openapi_extra={"security": []})
 def get_health(service: Served) -> Health:
     """503 while the database cannot be reached."""
