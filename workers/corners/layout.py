@@ -18,8 +18,8 @@ SAME_ROW = px(1)
 
 def find_layout(ruling: Ruling) -> Layout:
     """The surest repairs come first, so that each leaves fewer open ends for the next to mistake."""
-    frame = bridge_sides(close_breaks(Frame(as_tracks(ruling.rules))))
-    frame, corners = repair_corners(frame, ruling.writing)
+    frame, corners = repair_corners(close_breaks(Frame(as_tracks(ruling.rules))), ruling.writing)
+    frame = bridge_sides(frame)
     return layout_of(close_chequers(close_open_sides(reach_rules(close_combs(frame)))), corners)
 
 

@@ -2,7 +2,7 @@
 
 from ...models.geometry import Point, px
 from ...models.ink import Ink
-from ..tracks import Pair
+from ..tracks import Pair, Track
 from .frame import OVERSHOOT, TOUCH_PX, End, Frame
 
 LOST_ARM = px(45)  # the most that a corner may have lost of either rule
@@ -70,12 +70,20 @@ def _is_clear(frame: Frame, end: End, other: End, writing: Ink) -> bool:
     length = _missing(end, other)
     if (frame.ahead(end.way, end.along, end.level, end.heading)[1] < length - TOUCH_PX).any():
         return False
+    if any(_goes_on(track, end, length) for track in frame.tracks[end.way]):
+        return False
     if length <= CREASE:
         return True
     first, last = sorted((end.along, round(other.level)))
     low, high = round(end.level) - px(0.3), round(end.level) + px(0.3)
     box = (low, first, high, last) if end.way else (first, low, last, high)
     return writing.within(box).mask(box).any(axis=end.way).sum() <= (1 - CLEAR_SHARE) * length + CREASE
+
+
+def _goes_on(track: Track, end: End, length: float) -> bool:
+    """Whether the rule is taken up again on the way: then it is its side that is broken, and not the corner."""
+    resumed = (track.tip(1 - end.side) - end.along) * end.heading
+    return 0 < resumed < length - TOUCH_PX and abs(track.level(end.along) - end.level) <= TOUCH_PX
 
 
 def _under_fold(frame: Frame, inner: End, end: End, other: End) -> bool:

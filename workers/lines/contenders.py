@@ -28,7 +28,10 @@ def is_long(trace: Trace) -> bool:
     length = len(trace)
     return (
         length >= max(LONG_RULE, LONG_SLENDERNESS * trace.thickness)
-        and (trace.unbroken >= min(0.6 * length, LONG_RULE) or (trace.thickness <= HAIRLINE_PX and trace.bare > 0.6))
+        and (
+            trace.unbroken >= min(0.6 * length, LONG_RULE)
+            or (trace.thickness <= HAIRLINE_PX and trace.bare * trace.inked > 0.55)
+        )
         and trace.bare >= (0.2 if trace.unbroken > 3 * LONG_RULE else 0.45)
         and trace.wobble <= 0.55 + length / (150 if length > 4 * LONG_RULE else 600)  # paper bends
         and abs(trace.slope) <= min(0.012 + length / 12000, 0.06)
@@ -36,13 +39,22 @@ def is_long(trace: Trace) -> bool:
 
 
 def is_straight(trace: Trace) -> bool:
-    rise = abs(trace.slope) * len(trace)
-    return trace.wobble <= 0.55 + len(trace) / 900 and rise <= 1.4 + 0.012 * len(trace) and trace.bare >= 0.45
+    """The longer a trace is, the less it can be a stroke of a character, and the more it may stray."""
+    length = len(trace)
+    rise = 1.4 + 0.012 * length + 0.04 * max(length - LONG_STUB, 0)
+    even = trace.wobble <= 0.55 + length / 400 and abs(trace.slope) * length <= rise
+    return even and trace.bare >= 0.45 and trace.inked >= 0.6
 
 
 def _is_crisp(trace: Trace) -> bool:
     rise = abs(trace.slope) * len(trace)
-    return trace.bare >= 0.85 and trace.wobble <= 0.38 and trace.ragged <= 0.6 and rise <= 0.9 + 0.006 * len(trace)
+    return (
+        trace.bare >= 0.85
+        and trace.inked >= 0.7
+        and trace.wobble <= 0.38
+        and trace.ragged <= 0.6
+        and rise <= 0.9 + 0.006 * len(trace)
+    )
 
 
 class Contenders:
@@ -54,7 +66,9 @@ class Contenders:
         self.crisp = np.array([_is_crisp(trace) for trace in self.traces], bool)
         self.bare = np.array([trace.bare >= 0.8 for trace in self.traces], bool)
         # As thick as a pen draws, with other ink on it: most likely the stem of a written character.
-        self.penned = np.array([trace.bare < 0.955 and trace.thickness >= PEN_PX for trace in self.traces], bool)
+        self.penned = np.array(
+            [t.bare < 0.955 and t.thickness >= PEN_PX and len(t) < 1.3 * LONG_STUB for t in self.traces], bool
+        )
         figures = np.array([(t.start, t.end, *t.beyond, t.thickness) for t in self.traces], float).reshape(-1, 5)
         self.length, self.thickness = figures[:, 1] - figures[:, 0] + 1, figures[:, 4]
         self.continues = self._continues()
@@ -97,6 +111,7 @@ class Contenders:
         held = (
             self.long
             | (spans & (self.continues | self._any(other_ends) | (flush.all(axis=1) & self.bare & ~self.penned)))
+            | (nearly.all(axis=1) & (self.length >= 0.8 * LONG_RULE) & (spans | self.continues))
             | (spans & self.crisp & ~self.penned & self._any(on_long & no_thicker))
             | (stub & nearly.all(axis=1) & (self.continues | self._any(on_long & no_thicker)))
             | (self._any(other_ends & other.long[other.track] & no_thicker) & (self.crisp | self.continues))

@@ -18,7 +18,8 @@ INSET = 2  # px of the reduced image
 CORNER_PX = 1.8  # of the reduced image: how far an outline may stray from its polygon
 MAX_SLOPE = 0.03
 STRAIGHT_SHARE = 0.85  # of an outline that must be level or upright; photographs and logos have less
-SOLID_SHARE = 0.85  # of its box that a small black area must fill; a large letter fills less
+SOLID_SHARE = 0.88  # of its box that a small area must fill; a large letter fills less
+BLOT_SIZE = px(20)
 LETTER_SIZE = px(45)
 
 
@@ -26,20 +27,20 @@ def trace_edges(shade: Grey) -> Pair[list[Track]]:
     edges: Pair[list[Track]] = ([], [])
     if not shade.size or shade.min() >= TINT_LEVEL:
         return edges
-    for low, high in _bands(shade):
-        area = cv2.inRange(shade, np.array(low), np.array(high))
+    tints = _tints(shade)
+    bands = [(0, BLACK_LEVEL), (BLACK_LEVEL, TINT_LEVEL), *(pairwise(tints) if len(tints) > 2 else ())]
+    for number, (low, high) in enumerate(bands):
         # Shrunk, so that panels which meet at a corner come apart, and a blurred edge is no panel.
-        area = cv2.erode(area, np.ones((2 * INSET + 1,) * 2, np.uint8))
-        outlines = cv2.findContours(area, cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)[0]
-        for outline in outlines:
-            if _is_panel(outline, black=low == 0):
+        area = cv2.erode(cv2.inRange(shade, np.array(low), np.array(high - 1)), np.ones((2 * INSET + 1,) * 2, np.uint8))
+        for outline in cv2.findContours(area, cv2.RETR_LIST, cv2.CHAIN_APPROX_NONE)[0] if area.any() else ():
+            if _is_panel(outline, black=number == 0, faint=number > 1):
                 for way, side in _sides(outline[:, 0]):
                     edges[way].append(side)
     return edges
 
 
-def _bands(shade: Grey) -> list[tuple[int, int]]:
-    """Black, and a range of shades around each tint that the page has much of."""
+def _tints(shade: Grey) -> list[int]:
+    """The shades that part the tints which the page has much of, from the darkest to the palest."""
     counts = cv2.calcHist([shade], [0], None, [256], [0, 256]).ravel()
     near = np.convolve(counts, np.ones(TINT_STEP // 2), "same")
     tints: list[int] = []
@@ -50,17 +51,23 @@ def _bands(shade: Grey) -> list[tuple[int, int]]:
         ):
             tints += [level] if all(abs(level - other) >= TINT_STEP for other in tints) else []
     tints.sort()
-    limits = [0, BLACK_LEVEL, *((dark + light) // 2 for dark, light in pairwise(tints)), TINT_LEVEL]
-    return [(low, high - 1) for low, high in pairwise(limits) if counts[low:high].any()]
+    return [BLACK_LEVEL, *((dark + light) // 2 for dark, light in pairwise(tints)), TINT_LEVEL]
 
 
-def _is_panel(outline: Array, black: bool) -> bool:
+def _is_panel(outline: Array, black: bool, faint: bool) -> bool:
+    """One tint on another is `faint`. That, and a hole in a tint, may be blotches, and must be plain rectangles."""
     _, _, width, height = cv2.boundingRect(outline)
-    narrow, wide = sorted((side + 2 * INSET) * SHADE_STEP for side in (width, height))
-    if narrow < MIN_SIDE or wide < MIN_AREA_LENGTH:
-        return False
-    solid = cv2.contourArea(outline) >= SOLID_SHARE * (width - 1) * (height - 1)
-    return solid or not black or wide > LETTER_SIZE
+    area = cv2.contourArea(outline, oriented=True)
+    hole = area > 0
+    narrow, wide = sorted((side + (-2 * INSET - 2 if hole else 2 * INSET)) * SHADE_STEP for side in (width, height))
+    solid = abs(area) >= SOLID_SHARE * (width - 1) * (height - 1)
+    if faint:
+        return solid and not hole and narrow >= 2 * MIN_SIDE and wide >= 2 * MIN_AREA_LENGTH
+    return (
+        narrow >= MIN_SIDE
+        and wide >= MIN_AREA_LENGTH
+        and (solid or wide > (LETTER_SIZE if black or hole else BLOT_SIZE))
+    )
 
 
 def _sides(outline: Array) -> list[tuple[int, Track]]:
@@ -77,6 +84,8 @@ def _sides(outline: Array) -> list[tuple[int, Track]]:
         if abs(move[1 - way]) > MAX_SLOPE * abs(move[way]) + 2 * CORNER_PX or abs(move[way]) < 2:
             continue
         length += len(points)
+        if abs(move[way]) * SHADE_STEP < MIN_SIDE and len(stops) > 4:
+            continue  # a nick in the outline
         # The area lies to the left of its outline, whose pixels are the area's own.
         outward = (INSET + 0.5) * np.sign(move[way]) * (-1 if way else 1)
         half = len(points) // 2

@@ -32,12 +32,13 @@ BLANK, BARE, COVERED = 0, 1, 2
 class Trace(Track):
     """A possible rule, from its first bare column to its last."""
 
-    bare: float = 1.0  # share of its columns
+    bare: float = 1.0  # share of its inked columns
     wobble: float = 0.0  # px: root mean square distance of its middle from a straight line
     ragged: float = 0.0  # px: the same for its thickness
     slope: float = 0.0
     unbroken: int = 0  # its longest stretch without a break
     beyond: tuple[int, int] = (0, 0)  # px that ink goes on past each end, as where it runs into another rule
+    inked: float = 1.0  # share of its columns
 
 
 def trace_lines(ink: Mask, runs: Array) -> list[Trace]:
@@ -45,11 +46,15 @@ def trace_lines(ink: Mask, runs: Array) -> list[Trace]:
     seeds = runs[runs[:, 2] - runs[:, 1] >= SEED_LENGTH]
     rows, paths = _trace_all(ink, seeds[np.argsort(seeds[:, 1] - seeds[:, 2], kind="stable")])
     traces, offset = [], 0
-    for start, length, thickness, bare, wobble, ragged, slope, unbroken, before, after, breaks in rows.tolist():
+    for start, length, thickness, bare, wobble, ragged, slope, unbroken, before, after, breaks, inked in rows.tolist():
         path = paths[offset : (offset := offset + int(length))]
-        style = "dashed" if breaks >= 4 and unbroken < min(length / 4, px(8)) and bare > 0.5 else "solid"
+        style = (
+            "dashed" if breaks >= 4 and unbroken < min(length / 4, px(8)) and bare > 0.85 and inked > 0.45 else "solid"
+        )
         beyond = int(before), int(after)
-        traces.append(Trace(int(start), path, thickness, style, bare, wobble, ragged, slope, int(unbroken), beyond))
+        traces.append(
+            Trace(int(start), path, thickness, style, bare, wobble, ragged, slope, int(unbroken), beyond, inked)
+        )
     return traces
 
 
@@ -163,17 +168,18 @@ def _foothold(ink: Mask, y: int, start: int, stop: int) -> tuple[int, float, int
             top, bottom = run_through(ink, x, y, 0)
             if bottom - top + 1 == thickness and (best < 0 or abs(2 * x - start - stop) < abs(2 * best - start - stop)):
                 best, level = x, (top + bottom) / 2
-    return best, level, thickness if best >= 0 else 0
+    return best, level, max(thickness, HAIRLINE_PX) if best >= 0 else 0
 
 
 @njit(cache=True)
 def _measure(seen: Array, row: Array) -> None:
     """Fills a trace's row of figures from what the walk saw between its ends."""
     n = sx = sxx = sy = syy = sxy = sh = shh = 0.0
-    stretch = blank = unbroken = breaks = 0
+    stretch = blank = unbroken = breaks = inked = 0
     for x in range(len(seen)):
         blank = blank + 1 if seen[x, 0] == BLANK else 0
         stretch = 0 if blank > NICK_LENGTH else stretch + 1
+        inked += blank == 0
         breaks += blank == NICK_LENGTH + 1
         unbroken = max(unbroken, stretch)
         if seen[x, 0] == BARE:
@@ -182,8 +188,9 @@ def _measure(seen: Array, row: Array) -> None:
             sh, shh = sh + height, shh + height * height
     n = max(n, 1.0)
     slope = (sxy - sx * sy / n) / max(sxx - sx * sx / n, 1.0)
-    row[2], row[3] = sh / n, n / len(seen)
+    row[2], row[3] = sh / n, n / max(inked, 1)
     row[4] = max(syy - sy * sy / n - slope * (sxy - sx * sy / n), 0.0) ** 0.5 / n**0.5
+    row[11] = inked / len(seen)
     row[5], row[6], row[7], row[10] = max(shh / n - (sh / n) ** 2, 0.0) ** 0.5, slope, unbroken, breaks
 
 
@@ -191,7 +198,7 @@ def _measure(seen: Array, row: Array) -> None:
 def _trace_all(ink: Mask, seeds: Array) -> tuple[Array, Array]:
     claimed = np.zeros(ink.shape, np.bool_)
     seen = np.zeros((ink.shape[1], 4))
-    rows = np.zeros((len(seeds), 11))
+    rows = np.zeros((len(seeds), 12))
     paths = np.empty(ink.shape[1], np.float32)
     count = used = 0
     for seed in range(len(seeds)):
