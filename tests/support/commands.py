@@ -10,12 +10,13 @@ from pathlib import Path
 FORMMILL = (sys.executable, "-m", "formmill.orchestrator.cli")
 FAULTY = (sys.executable, "-P", Path(__file__).with_name("faults.py"))  # then the folder of faults, then the command
 PATIENCE_SECONDS = 240  # only a failing test waits this long, or one on a machine that is compiling the kernels
+UNWANTED = ("FORMMILL_", "CELERY_", "PYTHONDONTWRITEBYTECODE")
 
 
 def clean_environment(**settings):
-    """No test may reach servers that its user has set up."""
+    """No test may reach servers that its user has set up, and no command should compile formmill anew."""
     return {
-        name: value for name, value in os.environ.items() if not name.startswith(("FORMMILL_", "CELERY_"))
+        name: value for name, value in os.environ.items() if not name.startswith(UNWANTED)
     } | settings
 
 
