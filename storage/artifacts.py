@@ -22,7 +22,7 @@ def put_artifacts(connection: Connection, page_id: int, named: Mapping[str, byte
 
 def get_artifacts(database: Engine, page_id: int, names: Collection[str]) -> dict[str, bytes]:
     """Those of `names` that the page has."""
-    with database.connect() as connection:
+    with database.begin() as connection:  # it ends in a commit: a rollback makes psycopg drop its prepared statements
         found = connection.execute(_NAMED, {"page": page_id, "names": [storable(name) for name in names]})
         return dict(found.all())
 

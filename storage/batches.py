@@ -67,7 +67,7 @@ def add_batch(
 ) -> str | None:
     """The id of a new, empty batch, or None if there is one with this key."""
     row = {"id": secrets.token_hex(6), "name": storable(name), "origin": origin, "urgent": urgent, "key": key}
-    adding = upsert(connection, batches).values(**row, created_at=now(), pages=0, done=0, failed=0)
+    adding = upsert(connection.dialect.name, batches).values(**row, created_at=now(), pages=0, done=0, failed=0)
     batch_id = connection.scalar(adding.on_conflict_do_nothing(index_elements=["key"]).returning(batches.c.id))
     if batch_id:
         connection.execute(batch_options.insert().values(batch_id=batch_id, options=options))

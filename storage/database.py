@@ -17,9 +17,9 @@ SQLITE_BUSY_SECONDS = 60
 UPGRADE_LOCK = 0x666F726D  # PostgreSQL advisory lock: one upgrade at a time
 
 
-def open_database(url: str | URL, **settings: str) -> Engine:
-    """A database that answers and has this release's tables. `settings` are PostgreSQL's, for each session."""
-    database = connect(url, **settings)
+def open_database(url: str | URL, worker_idle_seconds: float | None = None) -> Engine:
+    """A database that answers and has this release's tables."""
+    database = connect(url, worker_idle_seconds)
     with explained(database), database.connect() as connection:
         found = _revision(connection)
     if found != newest_revision():
@@ -40,8 +40,12 @@ def open_folder(folder: Path, create: bool = False) -> Engine:
     return database
 
 
-def connect(url: str | URL, **settings: str) -> Engine:
-    """An engine that has not been tried yet."""
+def connect(url: str | URL, worker_idle_seconds: float | None = None) -> Engine:
+    """An engine that has not been tried yet.
+
+    A worker that freezes or is cut off inside a transaction loses its locks after `worker_idle_seconds`. Since it
+    repeats any transaction that fails, its connections are not tested before each use.
+    """
     try:
         url = make_url(url)
     except (ArgumentError, ValueError):
@@ -58,11 +62,11 @@ def connect(url: str | URL, **settings: str) -> Engine:
     # Without keepalives, a server that vanishes would block its clients for hours.
     defaults = {"connect_timeout": CONNECT_SECONDS, "keepalives_idle": 30, "tcp_user_timeout": 60_000}
     arguments: dict[str, Any] = {name: value for name, value in defaults.items() if name not in url.query}
-    if settings:
-        flags = [f"-c {name}={value}" for name, value in settings.items()]
-        arguments["options"] = " ".join([*flags, *url.normalized_query.get("options", ())])
+    if worker_idle_seconds:
+        limit = f"-c idle_in_transaction_session_timeout={worker_idle_seconds:.0f}s"
+        arguments["options"] = " ".join([limit, *url.normalized_query.get("options", ())])
     url = url.set(drivername="postgresql+psycopg")
-    return create_engine(url, connect_args=arguments, pool_pre_ping=True, hide_parameters=True)
+    return create_engine(url, connect_args=arguments, pool_pre_ping=not worker_idle_seconds, hide_parameters=True)
 
 
 def upgrade(database: Engine) -> None:

@@ -6,14 +6,14 @@ so one of length n holds the n tickets that were sent last: a ready row that was
 
 from typing import Protocol
 
-from sqlalchemy import ColumnElement, Engine, exists, func, select
+from sqlalchemy import ColumnElement, Engine, exists, func, literal_column, select
 
 from ..models.stages import SPLIT, STAGE_NAMES
 from .queue import Ticket
 from .sql import Clock, constant
 from .tables import stages
 
-WINDOW = 200
+WINDOW = 300
 GRACE_SECONDS = 2  # for a message on its way into the queue, or from the queue to its claim
 DISPATCH_LOCK = 0x6D696C6C  # PostgreSQL advisory lock: one dispatcher at a time
 LANES = [(stage, urgent) for urgent in (True, False) for stage in (*reversed(STAGE_NAMES), SPLIT)]
@@ -21,6 +21,7 @@ LANES = [(stage, urgent) for urgent in (True, False) for stage in (*reversed(STA
 _READY = stages.c.state == constant("ready")
 _UNSENT = _READY & stages.c.sent_at.is_(None)
 _SENT = _READY & stages.c.sent_at.is_not(None)
+_STALE = stages.c.sent_at < Clock() - literal_column(str(GRACE_SECONDS))
 
 
 class Broker(Protocol):
@@ -33,28 +34,24 @@ def _lane(stage: str, urgent: bool) -> ColumnElement[bool]:
     return (stages.c.name == constant(stage)) & (stages.c.urgent == urgent)
 
 
+_TURN = select(func.pg_try_advisory_xact_lock(DISPATCH_LOCK))
 _SURVEY = select(
     Clock(),
-    *(
-        exists().where(_lane(*lane), _UNSENT)
-        | exists().where(_lane(*lane), _SENT, stages.c.sent_at < Clock() - GRACE_SECONDS)
-        for lane in LANES
-    ),
+    *(exists().where(_lane(*lane), _UNSENT) | exists().where(_lane(*lane), _SENT, _STALE) for lane in LANES),
 )
 
 
 def dispatch(database: Engine, broker: Broker) -> None:
     """Send what was lost, and fill each queue up to its window."""
-    with database.connect() as turn:
+    with database.begin() as turn:
         postgresql = database.dialect.name == "postgresql"
-        if postgresql and not turn.scalar(select(func.pg_try_advisory_xact_lock(DISPATCH_LOCK))):
+        if postgresql and not turn.scalar(_TURN):
             return
         start, *wanting = turn.execute(_SURVEY).one()
         for (stage, urgent), wants in zip(LANES, wanting, strict=True):
             if wants:
                 for page_id in _take(database, _lane(stage, urgent), broker.length(stage, urgent), start):
                     broker.send(page_id, stage, urgent)
-        turn.commit()  # a rollback would make psycopg forget its prepared statements
 
 
 def next_ready(database: Engine) -> Ticket | None:

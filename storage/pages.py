@@ -3,9 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache
 from typing import TYPE_CHECKING, Literal
 
-from sqlalchemy import ColumnElement, Connection, Engine, func, select
+from sqlalchemy import ColumnElement, Connection, Engine, Insert, func, select
 
 from .artifacts import put_artifacts
 from .batches import add_counts
@@ -103,6 +104,11 @@ def fail_pages(connection: Connection, batch_id: str, error: str, *which: Column
 def add_total(connection: Connection, name: str, count: int = 1, seconds: float = 0.0) -> None:
     """Every worker shares these rows, so call this last in a transaction."""
     if count:
-        sums = {"count": totals.c["count"] + count, "seconds": totals.c.seconds + seconds}
-        adding = upsert(connection, totals).values(name=name, count=count, seconds=seconds)
-        connection.execute(adding.on_conflict_do_update(index_elements=["name"], set_=sums))
+        connection.execute(_adding(connection.dialect.name), {"name": name, "count": count, "seconds": seconds})
+
+
+@cache
+def _adding(dialect: str) -> Insert:
+    adding = upsert(dialect, totals).inline()
+    sums = {name: totals.c[name] + adding.excluded[name] for name in ("count", "seconds")}
+    return adding.on_conflict_do_update(index_elements=["name"], set_=sums)

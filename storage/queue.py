@@ -8,9 +8,9 @@ has outlived its lease, or whose batch was cancelled, changes nothing. Each pend
 import secrets
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import ColumnElement, Connection, Double, Engine, bindparam, func, literal, select
+from sqlalchemy import ColumnElement, Connection, Double, Engine, Select, bindparam, func, literal, select
 
 from ..models.stages import SPLIT, STAGE_NAMES
 from .artifacts import SOURCE, put_artifacts
@@ -50,25 +50,33 @@ class Claim:
 _ROW = (stages.c.page_id == bindparam("page")) & (stages.c.name == bindparam("stage"))
 _HELD = _ROW & (stages.c.token == bindparam("held"))
 _LEASE = Clock() + bindparam("lease", type_=Double)
+_PLACE = pages.c["batch_id", "file_id", "number"]
 _CLAIM = (
     stages.update()
     .where(_ROW, stages.c.state == "ready")
     .values(state="running", attempts=stages.c.attempts + 1, lease_until=_LEASE)
     .returning(*stages.c["attempts", "urgent", "queued_at"])
+    .returning(*(select(column).where(pages.c.id == bindparam("page")).scalar_subquery() for column in _PLACE))
 )
-_PAGE = select(*pages.c["batch_id", "file_id", "number"]).where(pages.c.id == bindparam("page"))
 _RENEW = stages.update().where(_HELD).values(lease_until=_LEASE)
 _END = stages.update().where(_HELD).values(state="done", token=None, error=None)
 _SUCCESSOR = stages.insert().values(state="ready", sent_at=Clock()).inline()
+_RUNNING = (
+    select(*stages.c["page_id", "name", "token", "attempts"])
+    .where(stages.c.state == constant("running"))
+    .limit(1)
+    .with_for_update(skip_locked=True)
+)
+_EXPIRED = _RUNNING.where(stages.c.lease_until < Clock())
 
 
 def claim_stage(database: Engine, page_id: int, stage: str, worker: str, task: str, lease: float) -> Claim | None:
     """None if the row is not ready: the message came twice, or too late."""
     token = f"{task}/{secrets.token_hex(4)}"
-    with database.begin() as connection:
+    with database.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
         taking = {"page": page_id, "stage": stage, "token": token, "worker": worker, "lease": lease}
         row = connection.execute(_CLAIM, taking).first()
-        return Claim(page_id, stage, token, *row, *connection.execute(_PAGE, {"page": page_id}).one()) if row else None
+    return Claim(page_id, stage, token, *row) if row else None
 
 
 def renew_lease(database: Engine, claim: Claim, lease: float) -> None:
@@ -111,11 +119,12 @@ def fail(database: Engine, claim: Claim, error: str) -> None:
 
 def abandon_task(database: Engine, page_id: int, task: str, cause: str) -> None:
     """Take back what a task had claimed, when it is known to have died."""
-    _take_back(database, (stages.c.page_id == page_id) & stages.c.token.startswith(f"{task}/", autoescape=True), cause)
+    claimed = _RUNNING.where(stages.c.page_id == page_id, stages.c.token.startswith(f"{task}/", autoescape=True))
+    _take_back(database, claimed, cause)
 
 
 def expire_leases(database: Engine) -> None:
-    _take_back(database, stages.c.lease_until < Clock(), "its worker stopped answering")
+    _take_back(database, _EXPIRED, "its worker stopped answering")
 
 
 def list_uncut(database: Engine, claim: Claim, count: int) -> dict[int, int]:
@@ -165,11 +174,10 @@ def _release(connection: Connection, which: ColumnElement[bool]) -> None:
     connection.execute(stages.update().where(which, stages.c.state == "waiting").values(state="ready"))
 
 
-def _take_back(database: Engine, which: ColumnElement[bool], cause: str) -> None:
-    running = select(*stages.c["page_id", "name", "token", "attempts"]).where(stages.c.state == constant("running"))
+def _take_back(database: Engine, lost: Select[*tuple[Any, ...]], cause: str) -> None:
     while True:
         with database.begin() as connection:
-            row = connection.execute(running.where(which).limit(1).with_for_update(skip_locked=True)).first()
+            row = connection.execute(lost).first()
             if row is None:
                 return
             if row.attempts >= MAX_ATTEMPTS:
@@ -183,7 +191,7 @@ def _take_back(database: Engine, which: ColumnElement[bool], cause: str) -> None
 def _fail(connection: Connection, page_id: int, stage: str, token: str, error: str) -> None:
     failing = stages.update().where(_HELD).values(state="failed", token=None, error=storable(error))
     if connection.execute(failing, {"page": page_id, "stage": stage, "held": token}).rowcount:
-        page = connection.execute(_PAGE, {"page": page_id}).one()
+        page = connection.execute(select(*_PLACE).where(pages.c.id == page_id)).one()
         if stage == SPLIT:  # its other pages can still be decoded from the whole file
             _release(connection, stages.c.page_id.in_(select(pages.c.id).where(pages.c.file_id == page.file_id)))
         fail_pages(connection, page.batch_id, error, pages.c.id == page_id)

@@ -99,7 +99,7 @@ def store_batch(
 def whole_file(database: Engine, file_id: int) -> Iterator[Path | bytes]:
     """A stored file for decoding: its bytes if it is small, or else a temporary copy."""
     with ExitStack() as stack:
-        with database.connect() as connection:
+        with database.begin() as connection:
             size, sha256, path, first = connection.execute(_FILE, {"file": file_id}).one()
             if path is not None:
                 file = _unchanged(Path(os.fsdecode(path)), sha256)
@@ -110,7 +110,6 @@ def whole_file(database: Engine, file_id: int) -> Iterator[Path | bytes]:
                 with file.open("wb") as copy:
                     for number in range(math.ceil(size / CHUNK_BYTES)):
                         copy.write(connection.execute(_CHUNK, {"file": file_id, "number": number}).scalar_one())
-            connection.commit()  # a rollback would make psycopg forget its prepared statements
         yield file
 
 
@@ -127,7 +126,7 @@ def _store_file(
     content = upload.content
     sha256, size = _digest(_read_chunks(content)) if content else ("", 0)
     row = {"source": storable(upload.source), "size": size, "sha256": sha256, "once": once and content is not None}
-    adding = upsert(connection, files).values(batch_id=batch_id, **row).on_conflict_do_nothing()
+    adding = upsert(connection.dialect.name, files).values(batch_id=batch_id, **row).on_conflict_do_nothing()
     file_id = connection.scalar(adding.returning(files.c.id))
     if file_id is None:
         first = select(files.c.batch_id, files.c.source).where(files.c.sha256 == sha256, files.c.once)

@@ -78,6 +78,7 @@ class Runner:
     def __init__(self, database: Engine, worker: str, lease_seconds: float) -> None:
         self.database, self.worker, self.lease_seconds = database, worker, lease_seconds
         self._options = lru_cache(maxsize=4)(self._load_options)  # with many profiles they are slow to parse
+        self._last: tuple[tuple[int, float] | None, Values] = (None, {})
 
     def forked(self) -> None:
         self.database.dispose(close=False)  # the connections are the parent's
@@ -112,25 +113,48 @@ class Runner:
 
     def _compute(self, claim: Claim) -> Ticket | None:
         start = time.process_time()
-        options = _patiently(lambda: self._options(claim.batch_id))
-        values = _patiently(lambda: self._load(claim))
-        gave = STAGES[claim.stage].run(values | {"options": options})
+        values = self._recall(claim)
+        _patiently(lambda: self._load(claim, values))
+        gave = STAGES[claim.stage].run(values)
         if outcome := gave.get("outcome"):
             found = (outcome.result, outcome.pictures, outcome.to_source.tolist())
             return _patiently(lambda: queue.finish(self.database, claim, time.process_time() - start, *found))
-        names = stage_names(options.read)
+        names = stage_names(values["options"].read)
         packed = {name: pack(value) for name, value in gave.items()}
-        seconds, successor = time.process_time() - start, names[names.index(claim.stage) + 1]
-        return _patiently(lambda: queue.advance(self.database, claim, seconds, packed, successor))
+        values.pop("scan", None)
+        return self._advance(claim, start, packed, names[names.index(claim.stage) + 1], values | gave)
 
-    def _load(self, claim: Claim) -> Values:
-        if claim.stage != STAGE_NAMES[0]:
-            stored = get_artifacts(self.database, claim.page_id, STAGES[claim.stage].needs)
-            return {name: unpack(data) for name, data in stored.items()}
-        if cut := get_artifacts(self.database, claim.page_id, [SOURCE]).get(SOURCE):
-            return {"scan": decode_page(cut, 1)}
+    def _advance(
+        self, claim: Claim, start: float, packed: dict[str, bytes], successor: str, values: Values
+    ) -> Ticket | None:
+        seconds = time.process_time() - start
+        if ticket := _patiently(lambda: queue.advance(self.database, claim, seconds, packed, successor)):
+            self._last = ((claim.page_id, claim.queued_at), values)
+        return ticket
+
+    def _recall(self, claim: Claim) -> Values:
+        """Under a backlog the next stage mostly comes to the process that is free, which still has the page's values.
+
+        Only values that were committed are kept, and those never change until a retry queues the page anew.
+        """
+        (page, values), self._last = self._last, (None, {})
+        return values if page == (claim.page_id, claim.queued_at) else {}
+
+    def _load(self, claim: Claim, values: Values) -> None:
+        """Add what the stage needs and `values` lacks."""
+        values["options"] = self._options(claim.batch_id)
+        if claim.stage == STAGE_NAMES[0]:
+            values["scan"] = self._decode(claim, values.pop(SOURCE, None))
+        elif lacking := set(STAGES[claim.stage].needs) - values.keys():
+            values |= {
+                name: unpack(data) for name, data in get_artifacts(self.database, claim.page_id, lacking).items()
+            }
+
+    def _decode(self, claim: Claim, one_page: bytes | None) -> Scan:
+        if one_page := one_page or get_artifacts(self.database, claim.page_id, [SOURCE]).get(SOURCE):
+            return decode_page(one_page, 1)
         with whole_file(self.database, claim.file_id) as file:
-            return {"scan": decode_page(file, claim.number)}
+            return decode_page(file, claim.number)
 
     def _load_options(self, batch_id: str) -> Options:
         return Options.model_validate_json(load_options(self.database, batch_id))
@@ -146,7 +170,9 @@ class Runner:
                 for some in cuts:
                     if not queue.release_cut(self.database, claim, some):
                         return None
-        return queue.advance(self.database, claim, time.process_time() - start, {}, STAGE_NAMES[0])
+        return self._advance(
+            claim, start, {}, STAGE_NAMES[0], {SOURCE: file} if count == 1 and isinstance(file, bytes) else {}
+        )
 
     @contextmanager
     def _renewing(self, claim: Claim) -> Iterator[None]:

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from .runner import Runner
 
 TASK_STAGES = (SPLIT, *STAGE_NAMES)
-RECONCILE_SECONDS = 0.5
+RECONCILE_SECONDS = 1
 SOCKET_SECONDS = 5
 SPLIT_PATIENCE = 6  # a split may take this many times as long as a stage
 CHILD_PEAK_KIB = 1_500_000  # a process that an outsize page has swollen past this is replaced

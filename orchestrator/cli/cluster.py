@@ -47,9 +47,7 @@ def worker(
         raise CannotStart(f"There is no stage {min(unknown)!r}: choose among {ALL_STAGES}.")
     if STAGE_NAMES[0] in chosen:  # so that workers for the seven stages are a whole cluster
         chosen.add(SPLIT)
-    # A worker that freezes or is cut off inside a transaction must not keep its locks.
-    idle = {"idle_in_transaction_session_timeout": f"{max(lease_seconds, LEAST_IDLE_SECONDS):.0f}s"}
-    with cluster_database(database_url, **idle) as database:
+    with cluster_database(database_url, max(lease_seconds, LEAST_IDLE_SECONDS)) as database:
         broker = cluster_broker(broker_url)
         from ...workers.runner import Runner
         from ...workers.tasks import run_worker

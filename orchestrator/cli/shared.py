@@ -1,5 +1,6 @@
 """The flags that several commands take, and their ways of talking to the user."""
 
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -79,12 +80,13 @@ def require_database_url(url: str | None) -> str:
 
 
 @contextmanager
-def cluster_database(url: str | None, **settings: str) -> Iterator["Engine"]:
+def cluster_database(url: str | None, worker_idle_seconds: float | None = None) -> Iterator["Engine"]:
     """The database, checked. If it fails later on, that too becomes one line."""
     from ...storage.database import explained, open_database, open_folder
 
     url = require_database_url(url)
-    database = open_folder(Path(url)) if ":" not in url and Path(url).is_dir() else open_database(url, **settings)
+    folder = "://" not in url and os.path.isdir(url)  # noqa: PTH112 (an empty or overlong name must not raise)
+    database = open_folder(Path(url)) if folder else open_database(url, worker_idle_seconds)
     try:
         with explained(database):
             yield database

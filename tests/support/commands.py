@@ -15,9 +15,7 @@ UNWANTED = ("FORMMILL_", "CELERY_", "PYTHONDONTWRITEBYTECODE")
 
 def clean_environment(**settings):
     """No test may reach servers that its user has set up, and no command should compile formmill anew."""
-    return {
-        name: value for name, value in os.environ.items() if not name.startswith(UNWANTED)
-    } | settings
+    return {name: value for name, value in os.environ.items() if not name.startswith(UNWANTED)} | settings
 
 
 def formmill(*arguments, expect=0, env=None, faults=None, **how):
