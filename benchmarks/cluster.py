@@ -99,10 +99,9 @@ def main() -> None:
         print(
             f"{pages} pages, {'with' if asked.read else 'without'} reading, on {os.cpu_count()} cores. For each page:"
         )
+        total = sum(cpu.values())
         print(f"  {1000 * in_run / pages:12,.0f} ms of CPU in run")
-        print(
-            f"  {1000 * sum(cpu.values()) / pages:12,.0f} ms of CPU on the cluster: {sum(cpu.values()) / in_run:.2f} times"
-        )
+        print(f"  {1000 * total / pages:12,.0f} ms of CPU on the cluster: {total / in_run:.2f} times")
         for name, seconds in cpu.items():
             print(f"  {1000 * seconds / pages:12,.0f} ms of that in {name}")
         for name, count in counters(database).items():
