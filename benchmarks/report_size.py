@@ -60,7 +60,7 @@ def measure_opening(first: Outcome, pages: int, folder: Path) -> None:
         tab.goto(report.as_uri())
         shown = tab.wait_for_function("document.querySelector('.facts') && performance.now()").json_value()
     print(
-        f"{pages:,} pages: report.html is {report.stat().st_size / 1000:.0f} kB, and shows its first page in {shown:.0f} ms"
+        f"{pages:,} pages: report.html is {report.stat().st_size / 1000:.0f} kB, first page shown in {shown:.0f} ms"
     )
 
 

@@ -154,20 +154,33 @@ def test_two_operators_never_see_the_same_page(browser, sqlite):
 
 
 def test_nothing_typed_is_lost_when_a_save_fails_or_the_page_is_taken(browser, sqlite):
-    _, (page,) = add_done(sqlite, form(field(1, "Name", "Ada"), field(2, "Town", "E1y")))
+    _, pages = add_done(sqlite, form(field(1, "Name", "Ada"), field(2, "Town", "E1y")), form(field(1, "Note", "x")))
     with serving(sqlite) as address, opened_tab(browser, f"{address}/#/review") as tab:
         tab.route("**/corrections", lambda route: route.abort(), times=1)
         answer(tab, "Name", "Ida")
+        expect(tab.get_by_text("“Ida” was not saved")).to_be_visible()
+        answer(tab, "Town", "Ely")
         expect(tab.get_by_role("alert")).to_have_text("Not saved. The server cannot be reached.")
-        with tab.expect_response("**/corrections"):
-            answer(tab, "Name")
+        answer(tab, "Name")
 
+        at(tab, "Note")
         with sqlite.begin() as connection:  # as after a long sleep of the operator's machine
             connection.exec_driver_sql("UPDATE reviews SET held_until = NULL")
         assert review_queue.claim_page(sqlite)
-        answer(tab, "Town", "Ely")
+        answer(tab, "Note", "y")
         expect(tab.get_by_text("That page has gone to another operator")).to_be_visible()
-    assert values(sqlite, page) == ["Ida", "E1y"]
+    assert [values(sqlite, page) for page in pages] == [["Ida", "Ely"], ["x"]]
+
+
+def test_a_missed_line_is_typed_in_value_after_value(browser, sqlite):
+    _, (page,) = add_done(sqlite, misread_order())
+    with serving(sqlite) as address, opened_tab(browser, f"{address}/#/review") as tab:
+        for part in ("Quantity", "Unit price", "Line total"):
+            answer(tab, f"{part} of line 1", key="ArrowDown")
+        for part, typed in (("Reference", "B2"), ("Description", "Twine"), ("Quantity", "2")):
+            answer(tab, f"{part} of line 2", typed)
+        at(tab, "Unit price of line 2")
+    assert [value.text for value in load_corrected(sqlite, page).result.order.lines[1].values()] == ["B2", "Twine", "2"]
 
 
 def test_any_value_can_be_typed_over_in_the_page_viewer(browser, sqlite):

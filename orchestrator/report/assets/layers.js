@@ -21,8 +21,17 @@ const REGION_COLOURS = {
 const RULE_COLOURS = { solid: "#0891b2", dashed: "#d97706", double: "#7c3aed", edge: "#65a30d" };
 // None is red, which is kept for restored strokes.
 const OWNER_COLOURS = [
-  [29, 78, 216], [101, 163, 13], [21, 128, 61], [162, 28, 175], [217, 119, 6], [8, 145, 178], [30, 41, 59],
-  [2, 132, 199], [109, 40, 217], [154, 52, 18], [15, 118, 110],
+  [29, 78, 216],
+  [101, 163, 13],
+  [21, 128, 61],
+  [162, 28, 175],
+  [217, 119, 6],
+  [8, 145, 178],
+  [30, 41, 59],
+  [2, 132, 199],
+  [109, 40, 217],
+  [154, 52, 18],
+  [15, 118, 110],
 ];
 const NOBODY_COLOUR = [130, 138, 150];
 const RESTORED_COLOUR = [255, 23, 68];
@@ -89,7 +98,11 @@ const LAYERS = [
     draw: (pen, { rules }) => rules.forEach((rule) => pen.trace(rule.points, RULE_COLOURS[rule.style], { width: 2 })),
   },
   { name: "Restored strokes", depth: 2, paint: (ink) => ink.paint(ink.restored, () => RESTORED_COLOUR) },
-  { name: "Repaired corners", depth: 3, draw: (pen, { corners }) => corners.forEach(({ at }) => pen.ring(at, "#e11d48")) },
+  {
+    name: "Repaired corners",
+    depth: 3,
+    draw: (pen, { corners }) => corners.forEach(({ at }) => pen.ring(at, "#e11d48")),
+  },
   {
     name: "Cells by class",
     legend: CLASS_COLOURS,

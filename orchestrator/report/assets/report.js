@@ -25,8 +25,16 @@ function loadPage({ id }) {
   });
 }
 
-const pages = JSON.parse(document.getElementById("pages").textContent).map((row, n) => ({ id: n + 1, source: "", ...row }));
-const matches = { all: () => true, doubtful: (row) => row.doubtful || row.order === "flagged", failed: (row) => row.status === "failed" };
+const pages = JSON.parse(document.getElementById("pages").textContent).map((row, n) => ({
+  id: n + 1,
+  source: "",
+  ...row,
+}));
+const matches = {
+  all: () => true,
+  doubtful: (row) => row.doubtful || row.order === "flagged",
+  failed: (row) => row.status === "failed",
+};
 
 async function listPages({ show, search, offset, limit }) {
   const found = pages.filter((row) => matches[show](row) && row.source.toLowerCase().includes(search.toLowerCase()));
@@ -37,10 +45,13 @@ function showTotals() {
   const failed = pages.filter(matches.failed).length;
   const flagged = pages.filter((row) => row.order === "flagged").length;
   const doubtful = pages.reduce((sum, row) => sum + (row.doubtful ?? 0), 0);
-  fill(document.getElementById("totals"), h("span", counted(pages.length, "page")),
+  fill(
+    document.getElementById("totals"),
+    h("span", counted(pages.length, "page")),
     failed > 0 && tag("bad", `${number(failed)} failed`),
     flagged > 0 && tag("warn", counted(flagged, "flagged order")),
-    doubtful > 0 && tag("warn", counted(doubtful, "doubtful field")));
+    doubtful > 0 && tag("warn", counted(doubtful, "doubtful field")),
+  );
 }
 
 const browser = new PageBrowser({ list: listPages, load: loadPage });

@@ -10,7 +10,12 @@ function boxAround(points, margin = 0) {
   return box.map(Math.round);
 }
 
-const cornersOf = ([left, top, right, bottom]) => [[left, top], [right, top], [right, bottom], [left, bottom]];
+const cornersOf = ([left, top, right, bottom]) => [
+  [left, top],
+  [right, top],
+  [right, bottom],
+  [left, bottom],
+];
 const holds = ([left, top, right, bottom], [x, y]) => left <= x && x <= right && top <= y && y <= bottom;
 const centreOf = ([left, top, right, bottom]) => [(left + right) / 2, (top + bottom) / 2];
 
@@ -53,7 +58,9 @@ class Sheet {
   piecesOf({ polygon, cells = [] }) {
     const place = boxAround(this.upright(polygon), 2);
     const boxes = new Map(
-      this.result.cells.filter(({ id }) => cells.includes(id)).map((cell) => [cell.id, boxAround(this.upright(cell.polygon))]),
+      this.result.cells
+        .filter(({ id }) => cells.includes(id))
+        .map((cell) => [cell.id, boxAround(this.upright(cell.polygon))]),
     );
     return this.ink.pieces.filter(({ box, owner, caption }) => {
       if (caption) return false;

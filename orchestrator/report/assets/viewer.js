@@ -22,15 +22,23 @@ class Viewer {
     this.switches = LAYERS.map((layer, n) =>
       h("button.chip", { type: "button", title: `Key ${n + 1}`, onclick: () => this.toggle(n) }, layer.name),
     );
-    const zoomButton = (text, title, onclick) => h("button", { type: "button", title, "aria-label": title, onclick }, text);
+    const zoomButton = (text, title, onclick) =>
+      h("button", { type: "button", title, "aria-label": title, onclick }, text);
     this.element = h(
       "section.viewer",
       h(".layers", { role: "group", "aria-label": "Layers" }, this.switches),
-      h(".stage", this.canvas, this.message, this.legend,
-        h(".zoom",
+      h(
+        ".stage",
+        this.canvas,
+        this.message,
+        this.legend,
+        h(
+          ".zoom",
           zoomButton("−", "Zoom out (−)", () => this.zoomBy(1 / 1.4)),
           zoomButton("Fit", "Whole page (0)", () => this.fit()),
-          zoomButton("+", "Zoom in (+)", () => this.zoomBy(1.4)))),
+          zoomButton("+", "Zoom in (+)", () => this.zoomBy(1.4)),
+        ),
+      ),
     );
     this.#followPointer(onPick);
     new ResizeObserver(() => (this.#framed ? this.#frameBox(this.#framed) : this.#redraw())).observe(this.canvas);
@@ -60,7 +68,15 @@ class Viewer {
 
   fit() {
     const { width = 1, height = 1 } = this.#sheet?.ink ?? {};
-    this.#frameBox(boxAround([[0, 0], [width, height]], 0.015 * Math.max(width, height)));
+    this.#frameBox(
+      boxAround(
+        [
+          [0, 0],
+          [width, height],
+        ],
+        0.015 * Math.max(width, height),
+      ),
+    );
   }
 
   /** Keeps the screen's point `[across, down]`, measured from the middle, where it is. */
@@ -89,7 +105,10 @@ class Viewer {
   #showSwitches() {
     LAYERS.forEach((layer, n) => this.switches[n].setAttribute("aria-pressed", this.shown.has(layer)));
     const entries = LAYERS.flatMap((layer) => (this.shown.has(layer) ? Object.entries(layer.legend ?? {}) : []));
-    fill(this.legend, entries.map(([name, colour]) => h("span", h("i", { style: { background: colour } }), spaced(name))));
+    fill(
+      this.legend,
+      entries.map(([name, colour]) => h("span", h("i", { style: { background: colour } }), spaced(name))),
+    );
   }
 
   #frameBox(box) {
@@ -108,11 +127,15 @@ class Viewer {
     const { canvas } = this;
     const fromMiddle = (event) => [event.offsetX - canvas.clientWidth / 2, event.offsetY - canvas.clientHeight / 2];
     let start = null;
-    canvas.addEventListener("wheel", (event) => {
-      event.preventDefault();
-      const pixels = event.deltaY * (event.deltaMode ? 30 : 1) * (event.ctrlKey ? 5 : 1); // a pinch comes with Ctrl
-      this.zoomBy(Math.exp(-Math.max(-200, Math.min(pixels, 200)) / 500), fromMiddle(event));
-    }, { passive: false });
+    canvas.addEventListener(
+      "wheel",
+      (event) => {
+        event.preventDefault();
+        const pixels = event.deltaY * (event.deltaMode ? 30 : 1) * (event.ctrlKey ? 5 : 1); // a pinch comes with Ctrl
+        this.zoomBy(Math.exp(-Math.max(-200, Math.min(pixels, 200)) / 500), fromMiddle(event));
+      },
+      { passive: false },
+    );
     canvas.addEventListener("pointerdown", (event) => {
       canvas.setPointerCapture(event.pointerId);
       start = { event, view: this.#view, dragged: false };

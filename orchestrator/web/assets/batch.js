@@ -19,7 +19,9 @@ function batchPage(id, show) {
   const element = h(".batch-page");
   let [line, state] = [null, ""];
   const refresh = keepFresh(element, async () => {
-    const batch = await api("GET", `/batches/${id}/summary`).catch((error) => (error.status === 404 ? null : Promise.reject(error)));
+    const batch = await api("GET", `/batches/${id}/summary`).catch((error) =>
+      error.status === 404 ? null : Promise.reject(error),
+    );
     if (!batch) {
       line = null;
       fill(element, h("p.nothing", "There is no such batch. It may have been purged."));

@@ -24,6 +24,7 @@ class HeldPage {
     this.view = page;
     this.listed = new Set(page.to_review); // stays as it was, so that checked fields can be gone back to
     this.sent = new Map(); // by key, what was typed here
+    this.refused = new Map(); // by key, the text that could not be saved, and the cause
     this.skipped = new Set();
     this.saving = Promise.resolve();
   }
@@ -41,33 +42,59 @@ class HeldPage {
       }
       const place = result.regions.find(({ kind }) => kind === "items");
       const { status } = result.order;
-      steps.push({ key: VERDICT, label: "The order", text: status, choices: ["flagged", "passed"], place, open: flagged, ofOrder: true });
+      steps.push({
+        key: VERDICT,
+        label: "The order",
+        text: status,
+        choices: ["flagged", "passed"],
+        place,
+        open: flagged,
+        ofOrder: true,
+      });
     }
     for (const field of result.fields) {
       const key = `fields.${field.id}`;
       if (!this.listed.has(key)) continue;
       const text = this.sent.get(key) ?? field.value;
-      steps.push({ key, label: labelOf(field), text, choices: STATES[field.kind], place: field, open: to_review.includes(key) && !this.sent.has(key) });
+      steps.push({
+        key,
+        label: labelOf(field),
+        text,
+        choices: STATES[field.kind],
+        place: field,
+        open: to_review.includes(key) && !this.sent.has(key),
+      });
     }
-    return steps.map((step) => ({ ...step, open: Boolean(step.open) && !this.skipped.has(step.key) }));
+    const isOpen = ({ key, open }) => Boolean(open || this.refused.has(key)) && !this.skipped.has(key);
+    return steps.map((step) => ({ ...step, open: isOpen(step) }));
   }
 
   /** Saves go one after another, in the order in which they were made. */
   save(key, value) {
     this.sent.set(key, value);
     this.skipped.delete(key);
+    this.refused.delete(key);
     const saved = this.saving.then(async () => {
       const body = { key, value, claim: this.claim };
       this.view = await api("POST", `/pages/${this.view.id}/corrections`, { body, keepalive: true });
       this.sheet.result = this.view.result;
     });
-    this.saving = saved.catch(() => this.sent.delete(key));
+    this.saving = saved.catch((error) => {
+      this.sent.delete(key);
+      this.refused.set(key, { text: value, cause: error.message });
+    });
     return saved;
   }
 
   /** False if the page has gone to somebody else. */
   async renew() {
-    return !this.claim || api("POST", `/review/claims/${this.claim}/renew`).then(() => true, (error) => error.status !== 404);
+    return (
+      !this.claim ||
+      api("POST", `/review/claims/${this.claim}/renew`).then(
+        () => true,
+        (error) => error.status !== 404,
+      )
+    );
   }
 
   /** A release that fails does no harm: the claim runs out. */

@@ -21,17 +21,22 @@ class ReviewQueue {
     this.viewer = new Viewer();
     this.card = new Card((event) => this.#press(event));
     [this.where, this.tally, this.around, this.rest] = [h(".where"), h("span.faint"), h(".scroll"), h(".rest")];
-    this.work = h(".work", { hidden: true }, this.viewer.element,
-      h("section.desk", h("header", this.where, this.tally), this.card.element, this.around, queueHints()));
-    this.element = h(".queue", { onpointerup: (event) => event.target.closest("a") || setTimeout(() => this.#page && this.#refocus()) }, this.work, this.rest);
-    this.element.close = () => this.#giveBack((this.#closed = true));
+    this.work = h(
+      ".work",
+      { hidden: true },
+      this.viewer.element,
+      h("section.desk", h("header", this.where, this.tally), this.card.element, this.around, queueHints()),
+    );
+    this.element = h(".queue", { onpointerup: () => setTimeout(() => this.#refocus()) }, this.work, this.rest);
+    this.element.close = () => this.#giveBack();
     onKeys(this.element, (event) => this.#pressOutside(event));
     keepFresh(this.element, () => this.#keepHold());
     this.#nextPage();
   }
 
+  /** After a click, as on a layer or the scan, the keyboard goes on where it was. */
   #refocus() {
-    if (!this.card.element.contains(document.activeElement)) this.card.focus();
+    if (this.#page && !this.card.element.contains(document.activeElement)) this.card.focus();
   }
 
   async #nextPage() {
@@ -42,13 +47,14 @@ class ReviewQueue {
     try {
       const coming = this.#coming;
       this.#coming = null;
-      const page = (await coming) ?? (await released, await HeldPage.claim(this.batch));
+      const page = (await coming) ?? (await Promise.resolve(released).then(() => HeldPage.claim(this.batch)));
       if (this.#closed) return page?.release();
-      if (page?.view.id === finished?.view.id && page) notify("Only what you skipped is left.");
+      if (page && page.view.id === finished?.view.id) notify("Only what you skipped is left.");
       if (page) return this.#open(page);
       const { items } = await api("GET", "/review", { query: { batch: this.batch } });
       showWaiting(this.batch ? null : items);
-      if (items) this.#showRest("Nothing for you just now", `Other operators have the last ${counted(items, "value")}.`);
+      if (items)
+        this.#showRest("Nothing for you just now", `Other operators have the last ${counted(items, "value")}.`);
       else this.#showRest("Nothing to check", "New doubtful values will appear here by themselves.");
     } catch (error) {
       this.#showRest("The queue cannot be reached", `${error.message} Trying again.`);
@@ -59,20 +65,30 @@ class ReviewQueue {
   #open(page, key = null) {
     this.#page = page;
     const { source, page: pageNumber } = page.view.result;
-    fill(this.where, h("a", { href: `#/batches/${page.view.batch_id}`, title: source }, source.split("/").at(-1)), h("span.faint", `page ${pageNumber}`));
+    fill(
+      this.where,
+      h("a", { href: `#/batches/${page.view.batch_id}`, title: source }, source.split("/").at(-1)),
+      h("span.faint", `page ${pageNumber}`),
+    );
     [this.work.hidden, this.rest.hidden] = [false, true];
     this.viewer.show(page.sheet);
     this.#go(key ?? (page.steps.find((step) => step.open) ?? page.steps[0])?.key);
   }
 
-  #go(key, text) {
+  #go(key) {
     const page = this.#page;
+    if (!page) return;
     const steps = page.steps;
     const step = steps.find((step) => step.key === key);
     if (!step) return this.#nextPage();
-    this.card.show(page.sheet, step, text);
+    const refused = page.refused.get(key);
+    this.card.show(page.sheet, step, refused?.text);
+    if (refused) this.card.refuse(`Not saved. ${refused.cause}`);
     this.#look(false);
-    fill(this.around, (step.ofOrder ? orderAround : fieldsAround)(page, step, (key) => this.#go(key)));
+    fill(
+      this.around,
+      (step.ofOrder ? orderAround : fieldsAround)(page, step, (key) => this.#go(key)),
+    );
     this.around.querySelector(".current")?.scrollIntoView({ block: "nearest" });
     const open = steps.filter((step) => step.open).length;
     fill(this.tally, `${number(open)} left on this page · ${number(this.#checked)} checked`);
@@ -90,7 +106,8 @@ class ReviewQueue {
   /** A field is saved behind the operator's back. An order waits, since its checks decide what comes next. */
   async #submit() {
     const [page, { step, text }] = [this.#page, this.card];
-    if (!step.open && text === step.text && !page.skipped.has(step.key) && !step.place?.doubtful) return this.#advance();
+    if (!step.open && text === step.text && !page.skipped.has(step.key) && !page.refused.has(step.key))
+      return this.#advance();
     this.#checked++;
     const saved = page.save(step.key, text).catch((error) => this.#refused(page, step.key, text, error));
     if (step.ofOrder || !page.steps.some((step) => step.open)) {
@@ -98,7 +115,10 @@ class ReviewQueue {
       await saved;
       if (page !== this.#page || !this.card.locked) return; // a refusal has opened its step again
     }
-    this.#advance();
+    const adding = step.ofOrder && !step.open && step.key !== VERDICT && page.view.to_review.includes("order");
+    if (adding)
+      this.#move(1); // such as a line that was missed, value after value
+    else this.#advance();
   }
 
   async #advance() {
@@ -108,7 +128,7 @@ class ReviewQueue {
       const here = steps.findIndex(({ key }) => key === this.card.step.key);
       const open = [...steps.slice(here + 1), ...steps.slice(0, here + 1)].filter((step) => step.open);
       const values = open.filter((step) => step.ofOrder && step.key !== VERDICT);
-      return open[0]?.key === VERDICT ? values[0] ?? open[0] : open[0];
+      return open[0]?.key === VERDICT ? (values[0] ?? open[0]) : open[0];
     };
     if (!nextOpen()) {
       this.card.locked = true;
@@ -119,12 +139,12 @@ class ReviewQueue {
     else this.#nextPage();
   }
 
+  /** An operator who is already typing the next value is not torn from it: the refused one comes round again. */
   async #refused(page, key, text, error) {
     this.#checked--;
     if (page !== this.#page) return notify(`“${text}” was not saved. ${error.message}`, "bad");
-    page.sent.delete(key);
-    this.#go(key, text);
-    this.card.refuse(`Not saved. ${error.message}`);
+    if (this.card.locked) this.#go(key);
+    else notify(`“${text}” was not saved, and will come again. ${error.message}`, "bad");
     if (error.status && error.status < 500 && !(await page.renew())) this.#lose(page);
   }
 
@@ -170,7 +190,9 @@ class ReviewQueue {
       PageDown: () => this.#skip(this.#page.steps.map(({ key }) => key)),
       Escape: () => (card.text === card.step.text ? event.target.blur() : (card.text = card.step.text)),
       F2: () => this.#look(!this.#wholePage),
-      " ": toggle, ArrowLeft: toggle, ArrowRight: toggle,
+      " ": toggle,
+      ArrowLeft: toggle,
+      ArrowRight: toggle,
     }[event.key];
     event.stopPropagation();
     if (!action || event.isComposing || hasModifier(event)) return;
@@ -196,13 +218,14 @@ class ReviewQueue {
   }
 
   #pause() {
-    this.element.close();
+    this.#giveBack();
     const resume = h("button.button.primary", { onclick: route }, "Go on");
     this.#showRest("Paused", "Your pages went back into the queue while you were away.", resume);
     resume.focus();
   }
 
   async #giveBack() {
+    this.#closed = true;
     const [page, coming] = [this.#page, this.#coming];
     [this.#page, this.#coming] = [null, null];
     coming?.then((page) => page?.release());
@@ -213,6 +236,7 @@ class ReviewQueue {
   #showRest(title, text, action = h("a.button", { href: "#/" }, "Batches", key("B"))) {
     [this.work.hidden, this.rest.hidden] = [true, false];
     const tally = this.#checked > 0 && h("p.faint", `You checked ${counted(this.#checked, "value")}.`);
-    if (this.rest.dataset.says !== (this.rest.dataset.says = `${text} ${this.#checked}`)) fill(this.rest, h("h2", title), h("p", text), tally, action);
+    const content = h("", h("h2", title), h("p", text), tally, action);
+    if (content.textContent !== this.rest.textContent) fill(this.rest, [...content.children]); // else focus would be lost
   }
 }

@@ -8,7 +8,8 @@ function showWaiting(items) {
 }
 
 function route() {
-  const [, place, id = "", show] = location.hash.match(/^#\/(batches|review)(?:\/(\w+))?(?:\/(failed|doubtful))?$/) ?? [];
+  const [, place, id = "", show] =
+    location.hash.match(/^#\/(batches|review)(?:\/(\w+))?(?:\/(failed|doubtful))?$/) ?? [];
   main.firstElementChild?.close?.();
   const reviewing = place === "review";
   fill(main, reviewing ? new ReviewQueue(id).element : id ? batchPage(id, show ?? "all") : overview());
@@ -21,7 +22,8 @@ addEventListener("hashchange", route);
 addEventListener("pagehide", () => main.firstElementChild?.close?.());
 addEventListener("pageshow", (event) => event.persisted && route());
 addEventListener("click", (event) => {
-  for (const menu of document.querySelectorAll(".menu[open]")) if (!menu.firstChild.contains(event.target)) menu.open = false;
+  for (const menu of document.querySelectorAll(".menu[open]"))
+    if (!menu.firstChild.contains(event.target)) menu.open = false;
 });
 addEventListener("keydown", (event) => {
   const place = { b: "#/", r: "#/review" }[event.key.toLowerCase()];

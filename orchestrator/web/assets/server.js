@@ -15,8 +15,12 @@ class Refusal extends Error {
 async function request(method, path, { query = {}, body, keepalive = false } = {}) {
   const search = String(new URLSearchParams(query));
   const headers = body ? { "Content-Type": "application/json" } : {};
-  const response = await fetch(`/api${path}${search && "?"}${search}`, { method, headers, keepalive, body: JSON.stringify(body) })
-    .catch(() => Promise.reject(new Refusal(0, UNREACHABLE)));
+  const response = await fetch(`/api${path}${search && "?"}${search}`, {
+    method,
+    headers,
+    keepalive,
+    body: JSON.stringify(body),
+  }).catch(() => Promise.reject(new Refusal(0, UNREACHABLE)));
   if (response.status === 401) location.assign("/sign-in");
   if (response.ok) return response;
   const { detail = `The server answered ${response.status}.` } = await response.json().catch(() => ({}));
@@ -51,7 +55,8 @@ function keepFresh(owner, update) {
       offline.hidden = true;
     } catch (error) {
       if (!(error instanceof Refusal)) reportError(error);
-      [fill(offline, error.message).hidden, seconds] = [false, 3];
+      fill(offline, error.message).hidden = false;
+      seconds = 3;
     }
     clearTimeout(timer);
     timer = setTimeout(refresh, seconds * 1000);

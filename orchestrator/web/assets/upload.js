@@ -14,11 +14,16 @@ async function droppedFiles(transfer) {
   const found = [];
   for (const entry of entries) {
     if (!entry || NOT_A_SCAN.test(entry.name)) continue;
-    if (entry.isFile) found.push([entry.fullPath.slice(1), await new Promise((...settle) => entry.file(...settle))]);
-    const reader = entry.createReader?.();
-    for (let more; reader && (more = await new Promise((...settle) => reader.readEntries(...settle))).length; ) entries.push(...more);
+    if (entry.isFile) found.push([entry.fullPath.slice(1), await new Promise(entry.file.bind(entry))]);
+    else entries.push(...(await entriesOf(entry.createReader())));
   }
   return found;
+}
+
+/** A folder's reader gives only some of them at a time. */
+async function entriesOf(reader) {
+  const some = await new Promise(reader.readEntries.bind(reader));
+  return some.length ? [...some, ...(await entriesOf(reader))] : [];
 }
 
 function inRequests(files) {
@@ -30,7 +35,10 @@ function inRequests(files) {
       notify(`${name} is too large: the limit is ${MOST_BYTES / 1e6} MB.`, "bad");
       continue;
     }
-    if (size > room || requests.at(-1).length === MOST_FILES) [room] = [MOST_BYTES, requests.push([])];
+    if (size > room || requests.at(-1).length === MOST_FILES) {
+      requests.push([]);
+      room = MOST_BYTES;
+    }
     requests.at(-1).push([name, file]);
     room -= size;
   }
@@ -48,30 +56,38 @@ function send(files, idempotencyKey, onProgress) {
     sending.upload.onprogress = ({ loaded, total }) => onProgress(loaded / total);
     sending.onerror = () => reject(new Refusal(0, UNREACHABLE));
     sending.onload = () =>
-      sending.status < 300 ? resolve() : reject(new Refusal(sending.status, sending.response?.detail ?? sending.statusText));
+      sending.status < 300
+        ? resolve()
+        : reject(new Refusal(sending.status, sending.response?.detail ?? sending.statusText));
     sending.send(form);
   });
+}
+
+/** The key makes it safe to send again what may have arrived. */
+async function sendPatiently(files, onProgress) {
+  const idempotencyKey = crypto.getRandomValues(new Uint32Array(4)).join("-");
+  for (let tries = 1; ; tries++) {
+    try {
+      return await send(files, idempotencyKey, onProgress);
+    } catch (error) {
+      if (tries === UPLOAD_TRIES || ![0, 503].includes(error.status)) throw error;
+      await new Promise((wake) => setTimeout(wake, 3000));
+    }
+  }
 }
 
 async function upload(files) {
   for (const part of inRequests(files)) {
     const progress = h("progress", { value: 0 });
     const notice = h(".notice.uploading", `Uploading ${counted(part.length, "file")}`, progress);
-    const idempotencyKey = crypto.getRandomValues(new Uint32Array(4)).join("-");
     document.getElementById("notices").append(notice);
-    for (let tries = 1; ; tries++) {
-      try {
-        await send(part, idempotencyKey, (share) => (progress.value = share));
-        document.querySelector(".overview")?.refresh();
-        break;
-      } catch (error) {
-        if (tries < UPLOAD_TRIES && [0, 503].includes(error.status)) await new Promise((wake) => setTimeout(wake, 3000));
-        else {
-          notice.after(h(".notice.bad", { onclick: (event) => event.target.remove(), title: "Click to close" },
-            `${counted(part.length, "file")} from ${part[0][0]} on could not be uploaded. ${error.message}`));
-          break;
-        }
-      }
+    try {
+      await sendPatiently(part, (share) => (progress.value = share));
+      if (!document.querySelector(".overview")) notify(`${counted(part.length, "file")} uploaded.`);
+      document.querySelector(".overview")?.refresh();
+    } catch (error) {
+      const text = `${counted(part.length, "file")}, from ${part[0][0]} on, could not be uploaded. ${error.message}`;
+      notice.after(h(".notice.bad", { onclick: (event) => event.target.remove(), title: "Click to close" }, text));
     }
     notice.remove();
   }
@@ -79,14 +95,20 @@ async function upload(files) {
 
 function dropZone() {
   const chooser = h("input", {
-    type: "file", multiple: true, hidden: true,
+    type: "file",
+    multiple: true,
+    hidden: true,
     onchange() {
       upload([...chooser.files].map((file) => [file.name, file]));
       chooser.value = "";
     },
   });
-  return h(".drop", h("span", h("strong", "Drop scans or folders anywhere"), " to start a batch. PDF, TIFF, JPEG, PNG and more."),
-    h("button.button", { onclick: () => chooser.click() }, "Choose files"), chooser);
+  return h(
+    ".drop",
+    h("span", h("strong", "Drop scans or folders anywhere"), " to start a batch. PDF, TIFF, JPEG, PNG and more."),
+    h("button.button", { onclick: () => chooser.click() }, "Choose files"),
+    chooser,
+  );
 }
 
 function acceptDrops() {
