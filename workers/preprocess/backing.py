@@ -4,10 +4,12 @@ import cv2
 import numpy as np
 
 from ...models.arrays import Grey, Mask
+from ...models.geometry import MM
 from .imaging import blocks, closed, highest, patches
 from .paper import STROKE_BLOCKS
 
 BACKING_LEVEL = 150  # of 255 for paper; lighter backing is lifted as a tint is
+HOLE_MM, HOLE_MARGIN_MM = (4.8, 9.0), 22.0  # a punched hole's diameter, and how near to the edge it lies
 LETTER_BLOCKS = (8, 1500)  # the area of a white letter, or word, on a band that runs off the sheet
 
 
@@ -29,6 +31,13 @@ def near_edge(backing: Mask, x: float, y: float, millimetres: float) -> tuple[bo
         for line, at in ((backing[row], column), (backing[:, column], row))
     )
     return across, down
+
+
+def is_punched(area: Mask, pixel: int, x: float, y: float, backing: Mask) -> bool:
+    """Whether a shape in its box, whose pixels are `pixel` of the page's, is a disc in the margin at this block."""
+    short, long = sorted(side * pixel / MM for side in area.shape)
+    is_disc = HOLE_MM[0] <= short <= long <= min(HOLE_MM[1], 1.25 * short) and 0.7 < area.mean() < 0.92
+    return bool(is_disc) and any(near_edge(backing, x, y, HOLE_MARGIN_MM))
 
 
 def _lettered(backing: Mask) -> Mask:

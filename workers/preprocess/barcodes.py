@@ -48,7 +48,7 @@ def find_barcodes(scan: Scan, page: Page, placement: Placement) -> tuple[Barcode
 
 def _is_patterned(darkness: Grey, area: Mask) -> bool:
     """Whether some square is free of the wide white gaps that bold print has, and yet is not a plain black area."""
-    filled = lowest(cv2.blur(darkness, (blocks(1.7),) * 2) < 200, blocks(LEAST_SIDE_MM - 1))
+    filled = lowest(cv2.blur(darkness, (blocks(2.3),) * 2) < 185, blocks(3))
     light = darkness > 60
     return bool(
         (filled & area & (cv2.blur(light.view(np.uint8) * np.uint8(100), (blocks(LEAST_SIDE_MM),) * 2) > 25)).any()

@@ -30,7 +30,7 @@ def find_dust(pieces: Ink, coarseness: float) -> Mask:
     """Dots that belong neither to a letter nor to a dotted line. `coarseness` is the size of the scan's own pixels."""
     masses, (x, y) = pieces.masses, _middles(pieces).T.astype(np.intp)
     long = (pieces.boxes[:, 2:] - pieces.boxes[:, :2]).max(axis=1)
-    dots = (masses <= DUST_PIXELS * np.clip(coarseness, 1, 1.4)) & (long <= 7)
+    dots = (masses <= DUST_PIXELS * np.clip(coarseness, 1, 1.4)) & (long <= 5)
     grains = (masses <= SPECKLE_PIXELS) & (long <= 10)
     shape = (pieces.shape[0] // SHADE_STEP, pieces.shape[1] // SHADE_STEP)
     counts = np.zeros(shape, np.uint8)
@@ -41,15 +41,15 @@ def find_dust(pieces: Ink, coarseness: float) -> Mask:
 
     reach = 2 * blocks(5) + 1
     in_line, around = np.maximum(within(reach, 3), within(3, reach)), within(reach, reach)
-    chance = (around - in_line) * 3 / (reach - 3)  # of so many in a line, were they strewn at random
-    dotted = in_line >= 4 + chance + 3 * np.sqrt(chance)
+    chance = (around - in_line - 8).clip(0) * 3 / (reach - 3)  # of so many in a line, were they strewn at random
+    dotted = in_line >= np.where(masses > 5, 3, 4) + chance + 3 * np.sqrt(chance)
     sixteenths = np.bincount(4 * (4 * y[grains] // shape[0]) + 4 * x[grains] // shape[1], minlength=16)
     speckled = np.median(sixteenths) * 16 * reach**2 / counts.size > SPECKLES_A_CM2
 
     letters = np.zeros(shape, np.uint8)
     runs = pieces.runs[::2][np.repeat(~grains & (long < 15 * MM), np.diff(pieces.offsets))[::2]] // SHADE_STEP
     letters[runs[:, 0], runs[:, 1]] = letters[runs[:, 0], np.minimum(runs[:, 2], shape[1] - 1)] = 1
-    by_letter = (highest(letters, 7)[y, x] > 0) & (masses >= np.where(speckled, 8, 4))
+    by_letter = (highest(letters, 7)[y, x] > 0) & (masses >= np.where(speckled, 8, 2))
     return (dots | (grains & speckled)) & ~dotted & ~by_letter
 
 

@@ -19,6 +19,7 @@ FAINTEST_RULE = 5
 PALE = 85  # anything darker is never taken for show-through
 USUAL_SHARPNESS = 0.75  # of print at 300 dpi, for a page that has none to compare with
 BLURRY = 0.8  # of the sharpness of the page's dark ink
+LEAST_SHARE = 0.15  # of all pale marks, that the letters of show-through make up
 SAMPLES = 400
 
 
@@ -46,22 +47,23 @@ def faintest_ink(flat: Grey, small: Grey, coarseness: float) -> Faintest:
     dark = np.flatnonzero(crests & (contrast >= PALE))
     usual = float(np.median(_measured(flat, dark)[1])) if len(dark) > 100 else USUAL_SHARPNESS / max(coarseness, 1)
     piece = max(FAINTEST_PIECE, round(5 * noise))
-    ghost = _show_through(flat, pale, piece, usual) if len(pale) >= SAMPLES else 0
+    ghost = _show_through(flat, contrast, pale, piece, usual) if len(pale) >= SAMPLES else 0
     ghost = ghost and min(round(1.15 * ghost + 2 * noise), PALE + 10)
     stroke, rule = max(FAINTEST_STROKE, round(4.5 * noise), ghost), max(FAINTEST_RULE, round(1.3 * noise), ghost)
     return Faintest(max(piece, ghost), stroke, rule, usual)
 
 
-def _show_through(flat: Grey, pale: Array, faintest: int, usual: float) -> float:
+def _show_through(flat: Grey, contrast: Array, pale: Array, faintest: int, usual: float) -> float:
     """Its contrast at the darkest, or 0 if there is none."""
-    depths, sharpness, straight = _measured(flat, pale)
-    marks = ~straight & (depths < PALE)
-    ghosts = marks & (sharpness < BLURRY * usual)
-    if (marks & (depths < faintest)).mean() > 0.65:
-        ghosts = marks & (depths < faintest + 10)
-    if ghosts.sum() < max(0.5 * marks.sum(), 0.15 * len(ghosts)) or ghosts.mean() * len(pale) < SAMPLES / 2:
-        return 0
-    return float(np.quantile(depths[ghosts], 0.97))
+    depths, sharpness = _measured(flat, pale)
+    letters = _in_words(contrast, pale) & (depths < PALE)
+    for ghosts in (letters & (sharpness < BLURRY * usual), letters & (depths < faintest + 6)):
+        if (
+            ghosts.sum() >= max(0.5 * letters.sum(), LEAST_SHARE * len(ghosts))
+            and ghosts.mean() * len(pale) > SAMPLES / 4
+        ):
+            return float(np.quantile(depths[ghosts], 0.97))
+    return 0
 
 
 def _noise(flat: Grey, bare: Mask) -> float:
@@ -70,16 +72,30 @@ def _noise(flat: Grey, bare: Mask) -> float:
     return min(float(np.quantile(contrasts, 0.84)), 14) if len(contrasts) else 0.0
 
 
-def _measured(flat: Grey, places: Array) -> tuple[Array, Array, Mask]:
-    """For a sample of blocks: the contrast, the sharpness, and whether the mark runs straight through."""
-    y, x = SHADE_STEP * np.array(np.divmod(places[:: len(places) // SAMPLES + 1], flat.shape[1] // SHADE_STEP))
-    steps = np.arange(-8, 12)
-    rows, columns = (y[:, None] + steps).clip(0, len(flat) - 1), (x[:, None] + steps).clip(0, flat.shape[1] - 1)
-    around = 255 - flat[rows[:, :, None], columns[:, None]].astype(np.float32)
+def _in_words(contrast: Array, places: Array) -> Mask:
+    """For a sample of blocks: whether marks crowd around, and no thin line runs on from there."""
+    around = _around(contrast, places, 1, 10)
+    found = np.zeros(len(around), bool)
+    for turns in range(4):
+        rows = np.median(np.rot90(around, turns, (1, 2))[:, 8:13, 10:], axis=2)
+        found |= rows[:, 2] - (rows[:, 0] + rows[:, 4]) / 2 > 0.45 * around[:, 10, 10]
+    crowded = (around[:, 7:14, 7:14] > 0.6 * around[:, 10:11, 10:11]).mean(axis=(1, 2)) > 0.28
+    return crowded & ~found
+
+
+def _measured(flat: Grey, places: Array) -> tuple[Array, Array]:
+    """For a sample of blocks: the contrast, and the steepest step over two pixels as a share of it."""
+    around = 255 - _around(flat, places, SHADE_STEP, 4)
     around = (around[:, 1:] + around[:, :-1]) / 2
     around = (around[:, :, 1:] + around[:, :, :-1]) / 2
-    middle = around[:, 4:-4, 4:-4]
-    depths = middle.max(axis=(1, 2)).clip(1)
-    slopes = np.hypot(middle[:, 2:, 1:-1] - middle[:, :-2, 1:-1], middle[:, 1:-1, 2:] - middle[:, 1:-1, :-2])
-    through = np.maximum(around.min(axis=1).max(axis=1), around.min(axis=2).max(axis=1))
-    return depths, slopes.max(axis=(1, 2)) / depths, through > 0.45 * depths
+    depths = around.max(axis=(1, 2)).clip(1)
+    slopes = np.hypot(around[:, 2:, 1:-1] - around[:, :-2, 1:-1], around[:, 1:-1, 2:] - around[:, 1:-1, :-2])
+    return depths, slopes.max(axis=(1, 2)) / depths
+
+
+def _around(image: Array, places: Array, block: int, reach: int) -> Array:
+    """A sample of the blocks with these numbers, each `block` pixels of the image, with `reach` pixels around."""
+    y, x = block * np.array(np.divmod(places[:: len(places) // SAMPLES + 1], image.shape[1] // block))
+    steps = np.arange(-reach, block + reach)
+    rows, columns = (y[:, None] + steps).clip(0, len(image) - 1), (x[:, None] + steps).clip(0, image.shape[1] - 1)
+    return image[rows[:, :, None], columns[:, None]].astype(np.float32)

@@ -11,14 +11,13 @@ import numpy as np
 from ...models.arrays import Array, Grey, Mask
 from ...models.geometry import MM, px
 from ...models.page import BLACK_LEVEL, INK_LEVEL, SHADE_STEP
-from .backing import near_edge
+from .backing import is_punched
 from .imaging import Window, closed, highest, in_pixels, lowest, opened, patches, reduced, unevenness
 
 CROWDED_LEVEL = 115  # the mean over 2.4 mm below which a place is worth a closer look
 LIGHTEST_BAND = 190  # white lettering is not set on anything lighter
 LEAST_SIDE = px(2.0)  # anything narrower is a thick rule or a stroke
 WIDEST_STROKE = px(2.2)  # of white lettering
-HOLE_MM, HOLE_MARGIN_MM = (3.5, 9.0), 25.0  # a punched hole's diameter, and how near to the edge it lies
 
 
 @dataclass(frozen=True)
@@ -134,11 +133,13 @@ def _joined_to_border(mask: Mask) -> Mask:
 def _is_black(shape: _Shape, among_letters: bool) -> bool:
     short, long = shape.sides
     solid, square = shape.dark > 0.97, shape.fullness > 0.95
-    if shape.dark < 0.55 or (among_letters and solid and not shape.tied):
+    if shape.dark < 0.55 or (among_letters and not shape.tied and (solid or long < 1.3 * short)):
         return False
     if long < 9:
         square &= shape.bulge < 0.4 and shape.ragged < (0.3 if shape.tied else 0.06)
-        return square and (shape.tied or short > 3.5 or solid)
+        # By itself, a blot with ragged corners or a few white flecks is a check box that somebody filled in.
+        printed = shape.fullness > 0.98 and (shape.dark > 0.998 or (short > 3.5 and shape.dark < 0.88))
+        return square and (shape.tied or printed)
     plain = shape.fullness > 0.88 and shape.ragged < (0.3 if shape.tied else 0.15)
     return plain or (shape.ragged < 0.15 and (shape.tied or (shape.dark < 0.93 and long > 2.5 * short > 10)))
 
@@ -150,13 +151,11 @@ def _is_lettered_band(shape: _Shape, pixels: Grey, level: float) -> bool:
 
 
 def _is_punched(shape: _Shape, window: Window, backing: Mask) -> bool:
-    short, long = shape.sides
     y, x = (
         outer.start + (inner.start + inner.stop) / 2 / SHADE_STEP
         for outer, inner in zip(window, shape.box, strict=True)
     )
-    is_disc = HOLE_MM[0] <= short <= long <= min(HOLE_MM[1], 1.25 * short) and 0.72 < shape.fullness < 0.92
-    return is_disc and shape.dark > 0.95 and any(near_edge(backing, x, y, HOLE_MARGIN_MM))
+    return shape.dark > 0.95 and is_punched(shape.area, 1, x, y, backing)
 
 
 def _painted(shapes: list[_Shape], like: Array) -> Mask:

@@ -44,8 +44,10 @@ def letter_height(grey: Grey) -> float | None:
     pieces = find_pieces(cv2.subtract(paper, small) > np.maximum(paper // 4, 30))
     sides = np.sort(pieces.boxes[:, 2:] - pieces.boxes[:, :2], axis=1)
     short, long = sides[:, 0], sides[:, 1]
-    letters = (short >= 3) & (long >= 5) & (long <= 2.5 * short) & (pieces.masses < 0.8 * short * long)
-    if letters.sum() < 8:
+    # A row through a letter often meets it twice; through a speck, never.
+    winding = np.diff(pieces.offsets) > 1.15 * (pieces.boxes[:, 3] - pieces.boxes[:, 1])
+    letters = winding & (short >= 3) & (long >= 5) & (long <= 2.5 * short)
+    if letters.sum() < max(8, 0.08 * (long >= 5).sum()):
         return None
     # Weighted by size, so that the dots of a tint do not outvote the letters, and capped, so that boxes do not.
     sizes = np.sort(long[letters])

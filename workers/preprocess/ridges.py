@@ -19,15 +19,15 @@ AROUND_MM = 15.0  # how far from a plain ridge fainter ones are looked for
 NARROW = 0.55  # of its depth, that a rule's ridge loses within the width of a sharp edge; show-through loses less
 
 
-def draw_faint_rules(tone: Grey, flat: Grey, small: Grey, glare: Grey, edges: Mask, faintest: Faintest) -> bool:
+def draw_faint_rules(tone: Grey, flat: Grey, small: Grey, glare: Grey, lifted: Mask, faintest: Faintest) -> bool:
     """Adds them to `tone`, and says whether there were any.
 
     `small` holds the means of `flat`'s blocks, and `glare`, at half resolution, what `flat` has lost above 255.
-    Along `edges`, of tints and of the sheet, lifting leaves seams that are no rules.
+    Where tints and backing were `lifted`, there are seams that are no rules.
     """
     if faintest.rule >= faintest.piece or min(small.shape) <= blocks(SHORTEST_MM):
         return False
-    plain = ~highest(edges, 7)
+    plain = ~highest(lifted | (glare[::2, ::2] > faintest.piece), 7)
     unseen = plain & (reduced(tone, SHADE_STEP) > 250) & (small > 255 - faintest.piece)
     level, upright = _ridges(small, faintest) & unseen, _ridges(cv2.transpose(small), faintest).T & unseen
     ruled = _figures(highest(level | upright, 5), blocks(SHORTEST_ALONE_MM), blocks(SHORTEST_MM) + 3)

@@ -12,7 +12,7 @@ from ..pieces import find_pieces
 from .backing import find_backing
 from .blemishes import erase, find_dust, find_fastenings, find_stains
 from .faint import Faintest, faintest_ink
-from .imaging import enlarged, reduced, unevenness
+from .imaging import enlarged, reduced
 from .inverse import lift_inverse
 from .orientation import find_rotation
 from .paper import even_out, paper_light
@@ -35,10 +35,12 @@ def prepare(scan: Scan) -> tuple[Page, Placement]:
     coarseness = PAGE_DPI / min(dpi)
     small, glare, backing = flatten(flat)
     shade = lift_areas(flat, small, backing)
+    lifted = backing | (shade < 255)
+    drop_margins(flat, shade, small, backing)
     faintest = faintest_ink(flat, small, coarseness)
     tone = stroke_tones(flat, faintest, coarseness)
     pieces = clean(tone, flat, backing, faintest, coarseness)
-    ruled = draw_faint_rules(tone, flat, small, glare, backing | (unevenness(shade) > 0), faintest)
+    ruled = draw_faint_rules(tone, flat, small, glare, lifted, faintest)
     rotation = find_rotation(tone, pieces.boxes)
     to_source = to_source @ quarter_turn(tone.shape, rotation)
     placement = Placement(grey.shape[1], grey.shape[0], dpi, rotation, skew, to_source)
@@ -69,7 +71,6 @@ def lift_areas(flat: Grey, small: Grey, backing: Mask) -> Grey:
     lift_screens(flat, small, shade)
     lift_inverse(flat, small, shade, backing)
     lift_plain_tints(flat, small, shade)
-    drop_margins(shade, backing)
     return shade
 
 

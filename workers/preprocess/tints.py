@@ -5,6 +5,7 @@ import numpy as np
 
 from ...models.arrays import Array, Grey, Mask
 from ...models.page import BLACK_LEVEL, SHADE_STEP, TINT_LEVEL
+from .backing import is_punched
 from .imaging import (
     Window,
     block_minima,
@@ -45,12 +46,11 @@ def lift_screens(flat: Grey, small: Grey, shade: Grey) -> None:
     ground = closed(soft, STROKE_BLOCKS)
     plain = (depth <= DOT_DEPTH) & (spread < DOT_DEPTH // 2) & (soft < TINT_LEVEL)
     for window, area in patches(_seeded(dotted & (ground < 252) & (ground > DARKEST_TINT), seeds), 4):
-        own = seeds[window] & area
-        if own.sum() < max(16, (plain[window] & area).sum()):
+        own, pixels = seeds[window] & area, flat[in_pixels(window)]
+        if own.sum() < max(16, (plain[window] & area).sum()) or _is_striped(pixels, own):
             continue
         pale = np.quantile(soft[window][own], 0.9)
         area &= opened(ground[window] <= (pale + 255) / 2 + 2, STROKE_BLOCKS)
-        pixels = flat[in_pixels(window)]
         near = highest(area, 5)
         lifted = descreen(pixels, near & _may_hold_ink(soft[window], ground[window]))
         _lift(flat, small, shade, window, area, near, lifted)
@@ -62,8 +62,8 @@ def lift_plain_tints(flat: Grey, small: Grey, shade: Grey) -> None:
     even = (unevenness(small) < 16) & (small > DARKEST_TINT) & rough
     for window, _ in patches(highest(_seeded(rough, even), 3), 3):
         pixels = flat[in_pixels(window)]
-        behind = closed(cv2.blur(pixels, (2, 2)), STROKE_BLOCKS * SHADE_STEP)
-        ground = reduced(behind, SHADE_STEP)
+        behind = closed(cv2.blur(pixels, (3, 3)), STROKE_BLOCKS * SHADE_STEP)
+        ground, behind = reduced(behind, SHADE_STEP), lowest(behind, 3)  # blurring has spread the paper inward
         area = _seeded((ground < PALEST_TINT + 4) & (ground > DARKEST_TINT), even[window])
         if area.any():
             noise = np.median(cv2.subtract(ground, small[window])[area & even[window]])
@@ -71,15 +71,26 @@ def lift_plain_tints(flat: Grey, small: Grey, shade: Grey) -> None:
             _lift(flat, small, shade, window, area, highest(area, 3), lifted)
 
 
-def drop_margins(shade: Grey, backing: Mask) -> None:
-    """Clears the tints that hug the sheet's edge: they are pale backing, or the shadow of the edge."""
+def drop_margins(flat: Grey, shade: Grey, small: Grey, backing: Mask) -> None:
+    """Clears the bare tints at the sheet's edge: they are pale backing, also as seen through a punched hole."""
     edge = highest(np.pad(backing, 1, constant_values=True), 5)[1:-1, 1:-1]
-    tinted = (shade < 250) & (shade >= BLACK_LEVEL)
-    if (tinted & edge).any():
-        for window, area in patches(tinted, 1):
-            rim = area & ~lowest(np.pad(area, 1), 3)[1:-1, 1:-1]
-            if edge[window][rim].mean() > 0.25:
-                shade[window][area] = 255
+    for window, area in patches((shade < 255) & (shade >= BLACK_LEVEL)):
+        inner = lowest(np.pad(area, 1), 3)[1:-1, 1:-1]
+        y, x = ((side.start + side.stop) / 2 for side in window)
+        hugs = edge[window][area & ~inner].mean() > 0.25
+        is_bare = (small[window][inner] < 200).sum() < 0.003 * area.sum()
+        if is_punched(area, SHADE_STEP, x, y, backing) and (small[window][inner] < 200).mean() < 0.03:
+            shade[window][area] = 255
+            flat[in_pixels(tuple(slice(max(side.start - 1, 0), side.stop + 1) for side in window))] = 255
+        elif hugs and is_bare:
+            shade[window][area] = 255
+
+
+def _is_striped(pixels: Grey, area: Mask) -> bool:
+    """As a barcode is. A screen changes as much down as across."""
+    here = pixels[:-1:SHADE_STEP, :-1:SHADE_STEP]
+    steps = [cv2.absdiff(here, pixels[y::SHADE_STEP, x::SHADE_STEP])[area].sum() for y, x in ((0, 1), (1, 0))]
+    return bool(max(steps) > 2.2 * min(steps))
 
 
 def _may_hold_ink(soft: Grey, ground: Grey) -> Mask:
@@ -107,7 +118,7 @@ def _seeded(area: Mask, seeds: Mask) -> Mask:
 def _lift(flat: Grey, small: Grey, shade: Grey, window: Window, area: Mask, near: Mask, lifted: Array) -> None:
     pixels = flat[in_pixels(window)]
     levels = _levels(small[window], reduced(lifted, SHADE_STEP), area)
-    np.copyto(shade[window], np.minimum(shade[window], levels), where=highest(area, 3))
+    np.copyto(shade[window], np.minimum(shade[window], levels), where=area)
     np.copyto(pixels, lifted, where=enlarged(near))
     small[window] = reduced(pixels, SHADE_STEP)
 

@@ -53,8 +53,8 @@ def scan_from_array(array: Array, dpi: float | tuple[float, float] | None = None
     if array.dtype.kind not in "buif" or not (array.ndim == 2 or (array.ndim == 3 and array.shape[2] <= 4)):
         raise UnreadableScan(f"an array of {array.dtype} with shape {array.shape} is not a grey, RGB or RGBA picture")
     check_size(array.shape[1], array.shape[0])
-    resolution = (dpi, dpi) if isinstance(dpi, int | float) else dpi
-    return Scan(_grey(Image.fromarray(_eight_bits(array))), resolution and _valid(*resolution))
+    resolution = None if dpi is None else _valid(*np.broadcast_to(dpi, 2))
+    return Scan(_grey(Image.fromarray(_eight_bits(array))), resolution)
 
 
 @contextmanager
