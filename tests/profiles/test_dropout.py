@@ -23,7 +23,7 @@ def test_writing_across_a_caption_comes_out_whole_and_without_the_caption():
     assert (written & caption).sum() > 200
     assert (left & written).sum() > 0.93 * written.sum()
     assert (left & ~written).sum() < 0.15 * caption.sum()
-    assert not left[:, 700:].any()
+    assert not (left & ~written & ~caption).any()
 
 
 def test_a_filled_sample_takes_nothing_from_a_page_with_the_same_entry():

@@ -35,6 +35,7 @@ class Anchor:
     box: Box  # of the caption and its slots
     slot: bool = False  # whether it has one
     tick: bool = False  # whether a check box goes with it
+    term: str = ""
 
 
 def find_anchors(form: Form, family: frozenset[str], headings: Sequence[Box] = ()) -> list[Anchor]:
@@ -47,8 +48,8 @@ def find_anchors(form: Form, family: frozenset[str], headings: Sequence[Box] = (
         box, slot = entry(form, line, family)
         ticks = form.ticks.touching(_beside(line.box, px(7))) if family == PAYMENT else []
         tick = bool(ticks or TICK_SIGN.search(line.text))
-        found = [hit.meanings & family for hit in line.hits if hit.meanings & family]
-        anchors += [Anchor(own, line, union([box, *ticks]), slot, tick) for own in found[:6]]
+        hits = [hit for hit in line.hits if hit.meanings & family][:6]
+        anchors += [Anchor(hit.meanings & family, line, union([box, *ticks]), slot, tick, hit.term) for hit in hits]
     return anchors
 
 

@@ -35,6 +35,8 @@ def _speaks_of_paying(anchor: Anchor) -> bool:
     line = anchor.line
     if anchor.meanings == {"account"}:
         return anchor.slot
+    if line.prose and line.share(PAYMENT) < 0.08:
+        return False
     return anchor.slot or anchor.tick or line.share(PAYMENT) >= 0.15 or not line.prose
 
 

@@ -59,6 +59,11 @@ def _near(first: Anchor, second: Anchor) -> bool:
     )
 
 
+def _another(first: Anchor, second: Anchor) -> bool:
+    """Near, and not the same word again: "check" beside each of three boxes offers no choice of payment."""
+    return first.term != second.term and _near(first, second)
+
+
 def _before(first: Anchor, second: Anchor) -> bool:
     """Near, and on the same row or an earlier one."""
     return _near(first, second) and first.line.box[1] < second.line.box[3]
@@ -101,12 +106,12 @@ AMOUNTS_SIGNATURES = (
 PAYMENT_SIGNATURES = (
     _chain(1.2, _entry("card_number"), _near, _word("card_detail security_code card")),
     _chain(1.0, _entry("card_detail card_number"), _near, _word(METHODS | {"payment", "card_detail", "security_code"})),
-    _chain(0.9, _entry(METHODS), _near, _entry(METHODS)),
+    _chain(0.9, _entry(METHODS), _another, _entry(METHODS)),
     _chain(0.8, _word("payment payable"), _near, _entry(METHODS | {"account"})),
     _chain(0.7, _word("card_number"), _near, _word("card_detail security_code")),
     _chain(0.6, _entry("account"), _near, _word(METHODS)),
-    _chain(0.5, _word("payment"), _before, _word(METHODS), _near, _word(METHODS)),
+    _chain(0.5, _word("payment"), _before, _word(METHODS), _another, _word(METHODS)),
     _chain(0.45, _entry("account"), _near, _entry("account"), _near, _word("payment payable")),
-    _chain(0.4, _entry(METHODS), _near, _word(METHODS | {"payable"})),
+    _chain(0.4, _entry(METHODS), _another, _word(METHODS | {"payable"})),
     _chain(0.3, _entry("card_number")),
 )
