@@ -24,6 +24,7 @@ from ..workers.profiles.learning import as_place
 from ..workers.profiles.shapes import in_pixels
 from ..workers.regions import find_regions
 from ..workers.regions.boxes import grown, holds
+from ..workers.words import lexicon
 
 PICTURE_SCALE = 0.5
 COLOURS: dict[RegionKind, tuple[int, int, int]] = {  # blue, green, red
@@ -74,7 +75,9 @@ def learn_profile(
         ]
 
     if filled is None:
-        filled = len(_entries(classification, reading, single)) >= 2
+        boxed = [bounds(field.polygon) for field in single]
+        entered = [classification.phrases[number].box for number in _entries(classification, reading, single)]
+        filled = sum(any(holds(grown(box, px(2)), each) for box in boxed) for each in entered) >= 2
     entries = _entries(classification, reading, found) if filled else []
     entries += [number for number, text in enumerate(reading.phrases) if mask_text(text.text) != text.text]
     profile = make_profile(name, ruling.rules, values["grouping"], classification, reading, boxes, entries, named)
@@ -93,12 +96,17 @@ def _upright(place: Place, placement: Placement) -> Box:
 
 def _entries(classification: Classification, reading: Reading, fields: Sequence[Field]) -> list[int]:
     """The phrases that somebody filled in: handwriting, and the typed values of fields."""
+    captions = {text.text for text in reading.phrases if sum(hit.share for hit in lexicon().find(text.text)) > 0.8}
     values = [(grown(bounds(field.polygon), px(1)), field.value) for field in fields if field.value]
     return [
         number
         for number, (phrase, text) in enumerate(zip(classification.phrases, reading.phrases, strict=True))
         if phrase.handwritten > 0.5
-        or (text.text and any(holds(box, phrase.box) and text.text in value for box, value in values))
+        or (
+            text.text
+            and text.text not in captions
+            and any(holds(box, phrase.box) and text.text in value for box, value in values)
+        )
     ]
 
 

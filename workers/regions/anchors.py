@@ -42,7 +42,7 @@ def find_anchors(form: Form, family: frozenset[str], headings: Sequence[Box] = (
     """One anchor for each term of a family on the page, but for those that are part of a table of items."""
     anchors = []
     for line in [line for line in form.lines if line.meanings & family][:MOST_ANCHORS]:
-        maybe_goods = family != SUMS or (line.share(SUMS) < 0.5 and "total" not in line.meanings)
+        maybe_goods = family != SUMS or ("total" not in line.meanings and not _named_alone(form, line))
         if any(holds(row, line.box) or (maybe_goods and _in_column(form, line, row)) for row in headings):
             continue
         box, slot = entry(form, line, family)
@@ -69,7 +69,8 @@ def entry(form: Form, line: Line, family: frozenset[str] = frozenset()) -> tuple
         slot |= beside >= px(14) + left - line.cell[0] or beneath >= px(2.5) + top - line.cell[1]
         if len(own) <= 4:
             box, reach = union([box, line.cell]), px(3) if slot and family != SUMS else reach
-    short = not slot and (line.letters <= 20 or line.share(family) >= 0.3)
+    short = not slot and (line.letters <= 20 or line.share(family) >= 0.3) and line.meanings != {"payment"}
+    short &= family != SUMS or (line.is_caption(SUMS) and len(line.hits) == 1)
     over = _slots_over(form, line) if short and family != SUMS else []
     if any(rule[0] <= line.box[0] + px(2) for rule in over):  # a caption under its line has nothing far to its right
         reach = min(reach, px(8))
@@ -135,6 +136,11 @@ def _slots_under(form: Form, line: Line) -> list[Box]:
         if box[1] > top - px(1) and width(box) >= px(8) and in_line and not before and vacant(form, box):
             under.append(box)
     return under
+
+
+def _named_alone(form: Form, line: Line) -> bool:
+    """Whether a charge is little but its term, with at most its amount beside it: goods have a reference too."""
+    return line.share(SUMS) >= 0.5 and len(form.print_at(_beside(line.box, form.box[2]))) <= 2
 
 
 def _in_column(form: Form, line: Line, heading: Box) -> bool:

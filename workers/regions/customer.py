@@ -4,15 +4,25 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...models.geometry import Box, px, union
-from .anchors import CUSTOMER, HEADINGS, PAYMENT, SUMS, Anchor, entry, find_anchors, meanings, with_further_lines
-from .boxes import gap_across, gap_down, width
+from .anchors import CUSTOMER, HEADINGS, PAYMENT, SUMS, Anchor, find_anchors, meanings, with_further_lines
+from .boxes import gap_across, gap_down
 from .form import Form
-from .groups import NEAR_ROWS, Group, around, group_anchors, hull, intruders, meanings_of, short_of, with_unknown_rows
+from .groups import (
+    NEAR_ROWS,
+    Group,
+    around,
+    group_anchors,
+    hull,
+    intruders,
+    meanings_of,
+    short_of,
+    with_next_row,
+    with_unknown_rows,
+)
 from .signatures import CUSTOMER_SIGNATURES, Candidate, strength
 
 NAME, STREET, TOWN = meanings("name"), meanings("address"), meanings("postcode city")
 POSTAL = NAME | STREET | TOWN
-NEXT_ROW = px(14)
 BLANK_SPACE = px(45)
 
 
@@ -74,22 +84,6 @@ def _delimit(form: Form, group: Group) -> Box:
     close = [each.box for each in further if gap_down(each.box, box) <= NEAR_ROWS]
     box = union([box, *(each for each in close if gap_across(each, box) < 0 or gap_down(each, box) < 0)])
     for part, upwards in ((NAME, True), (STREET, False), (TOWN, False)):
-        if not part & meanings_of(group):
-            box = _with_next_row(form, box, upwards)
+        if not part & meanings_of(group):  # it was probably misread, or has an unusual caption
+            box = with_next_row(form, box, CUSTOMER, upwards)
     return with_unknown_rows(form, box, CUSTOMER)
-
-
-def _with_next_row(form: Form, box: Box, upwards: bool) -> Box:
-    """A part that no term names was probably misread, or has an unusual caption: the next entry in line is taken."""
-    left, top, right, bottom = box
-    strip = (
-        (left - px(3), top - NEXT_ROW, left + px(8), top)
-        if upwards
-        else (left - px(3), bottom, left + px(8), bottom + NEXT_ROW)
-    )
-    lines = [line for line in form.lines_at(strip) if line.box[0] >= strip[0] and gap_down(line.box, box) >= 0]
-    line = min(lines, key=lambda line: gap_down(line.box, box), default=None)
-    if not line or line.prose or line.meanings & (HEADINGS | SUMS | PAYMENT):
-        return box
-    found, slot = entry(form, line, CUSTOMER)
-    return union([box, found]) if slot and 0.4 * width(box) <= width(found) and found[2] <= right + px(12) else box

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Sequence
 
 from ...models.geometry import Box, px, union
-from .anchors import Anchor, entry, foreign, meanings
+from .anchors import FAMILIES, PAYMENT, Anchor, entry, foreign, meanings
 from .boxes import clusters, gap_across, gap_down, holds, same_row, width
 from .form import Form
 
 NEAR_ROWS = px(10)  # entries this close belong together
 FAR_ROWS = px(36)  # and these too, if one set lacks what the other has
+NEXT_ROW = px(14)
 NEAR_COLUMNS = px(30)
 
 ANYWHERE = meanings("tax discount donation postage line_total variant reference")  # these may stand in any block
@@ -68,6 +69,22 @@ def with_unknown_rows(form: Form, box: Box, family: frozenset[str]) -> Box:
     return box[0], box[1], max([box[2], *ends]), box[3]
 
 
+def with_next_row(form: Form, box: Box, family: frozenset[str], upwards: bool = False) -> Box:
+    """With the next entry in line over or under a box, if its caption is not another region's."""
+    left, top, right, bottom = box
+    strip = (
+        (left - px(3), top - NEXT_ROW, left + px(12), top)
+        if upwards
+        else (left - px(3), bottom, left + px(12), bottom + NEXT_ROW)
+    )
+    lines = [line for line in form.lines_at(strip) if line.box[0] >= strip[0] and gap_down(line.box, box) >= 0]
+    line = min(lines, key=lambda line: gap_down(line.box, box), default=None)
+    if not line or line.prose or any(line.meanings & other for other in FAMILIES if other != family):
+        return box
+    found, slot = entry(form, line, family)
+    return union([box, found]) if slot and 0.3 * width(box) <= width(found) and found[2] <= right + px(12) else box
+
+
 def _clear_way(form: Form, first: Box, second: Box, family: frozenset[str], most: int) -> bool:
     across, down = gap_across(first, second), gap_down(first, second)
     if across > (0 if down > 0 else px(3)) or down > most:
@@ -75,4 +92,5 @@ def _clear_way(form: Form, first: Box, second: Box, family: frozenset[str], most
     upper, lower = sorted((first, second), key=lambda box: box[1])
     gap = (max(upper[0], lower[0]), upper[3], min(upper[2], lower[2]), lower[1])
     between = [line for line in form.print_at(gap) if holds(gap, line.box)] if down > 0 else []
-    return not any(foreign(line, family) and line.meanings - ANYWHERE for line in between)
+    strangers = sum(foreign(line, family) and bool(line.meanings - ANYWHERE) for line in between)
+    return strangers <= (family == PAYMENT)  # a card's holder is asked for a name or an address too

@@ -81,7 +81,9 @@ def table_under(form: Form, heading: Box) -> Box | None:
     cells = [cell for cell in form.cells.touching(beneath) if cell[1] > heading[1] - TOUCH and cell[3] <= end + TOUCH]
     first_row = [cell for cell in cells if cell[1] <= start + px(9) and not is_tick_box(cell)]
     if len(first_row) >= 2 and sum(map(width, first_row)) >= 0.8 * width(heading):
-        uprights = [(*rule[:3], min(rule[3], end)) for rule in form.uprights.touching(beneath)]
+        uprights = [
+            (rule[0], max(rule[1], start), rule[2], min(rule[3], end)) for rule in form.uprights.touching(beneath)
+        ]
         rows = _chained(start, cells + uprights, RULED_GAP)
         columns = [box for box in rows if width(box) < 0.9 * width(heading)]
         return union([heading, *columns]) if columns else None

@@ -6,10 +6,21 @@ from ...models.geometry import Box, px, union
 from .anchors import CUSTOMER, METHODS, PAYMENT, Anchor, find_anchors, foreign
 from .boxes import gap_across, gap_down
 from .form import Form
-from .groups import Group, around, group_anchors, hull, intruders, meanings_of, short_of, with_unknown_rows
+from .groups import (
+    Group,
+    around,
+    group_anchors,
+    hull,
+    intruders,
+    meanings_of,
+    short_of,
+    with_next_row,
+    with_unknown_rows,
+)
 from .signatures import PAYMENT_SIGNATURES, Candidate, strength
 
 MENTION_GAP = px(7)
+CARD_PARTS = frozenset({"card_number", "card_detail"})  # if one has no term, the next entries are taken for it
 
 
 def find_payments(form: Form, headings: Sequence[Box]) -> list[Candidate]:
@@ -27,6 +38,8 @@ def find_payments(form: Form, headings: Sequence[Box]) -> list[Candidate]:
             box = short_of(
                 with_unknown_rows(form, _with_lead_in(form, _with_mentions(hull(group), mentions)), PAYMENT), headings
             )
+            if meanings_of(group) & {"card", "card_number"} and not meanings_of(group) >= CARD_PARTS:
+                box = with_next_row(form, with_next_row(form, box, PAYMENT), PAYMENT)
             candidates.append(Candidate(box, worth + 0.01 * min(len(group), 10) - 0.05 * intruders(form, box, PAYMENT)))
     return candidates
 

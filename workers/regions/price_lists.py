@@ -2,6 +2,7 @@
 
 from ...models.geometry import Box, px, union
 from .anchors import (
+    CUSTOMER,
     HEADINGS,
     LEADER,
     MOST_ANCHORS,
@@ -13,11 +14,13 @@ from .anchors import (
     foreign,
     meanings,
 )
-from .boxes import clusters, gap_across, gap_down, grown, holds, middle, same_row, width
+from .boxes import area, clusters, gap_across, gap_down, grown, holds, middle, same_row, shared, width
 from .form import Form, Line
 from .signatures import Candidate
 
 ROW_GAP = px(22)
+MENU_WORTH = 0.38
+SIZES = {"XS", "S", "M", "L", "XL", "XXL", "2XL", "SMALL", "MEDIUM", "LARGE"}
 COLUMN_GAP = px(70)  # between offers that stand side by side
 
 
@@ -32,7 +35,42 @@ def find_price_lists(form: Form) -> list[Candidate]:
         across = gap_across(first, second)
         return (gap_down(first, second) <= ROW_GAP and across < 0) or (same_row(first, second) and across <= COLUMN_GAP)
 
-    return [Candidate(union(boxes), 0.3 + 0.1 * min(len(boxes), 5)) for boxes in clusters(offers, linked)]
+    lists = [Candidate(union(boxes), 0.3 + 0.1 * min(len(boxes), 5)) for boxes in clusters(offers, linked)]
+    for box in _menus(form):
+        worth = max(
+            (each.worth + 0.01 for each in lists if shared(each.box, box) > 0.7 and area(each.box) < area(box)),
+            default=0,
+        )
+        lists.append(Candidate(box, max(worth, MENU_WORTH)))
+    return lists
+
+
+def _menus(form: Form) -> list[Box]:
+    """Goods or sizes to tick or to number, whose price is given once for them all."""
+    choices = []
+    for line in [line for line in form.lines if _may_be_goods(line)][: 2 * MOST_ANCHORS]:
+        left, _, right, _ = line.box
+        y = round(middle(line.box)[1])
+        near = (left - px(6), y, right + px(4), y + 1)
+        marks = form.ticks.touching(near) + [slot for slot in form.underlines.touching(near) if width(slot) <= px(22)]
+        choices += [(line, union([line.box, *marks]))] if marks else []
+
+    def linked(first: tuple[Line, Box], second: tuple[Line, Box]) -> bool:
+        return gap_down(first[1], second[1]) <= px(11) and gap_across(first[1], second[1]) <= COLUMN_GAP
+
+    menus = []
+    for menu in clusters(choices, linked):
+        box = union(box for _, box in menu)
+        over = (box[0] - px(25), box[1] - px(8), box[2], box[3])
+        heads = [line for line in form.print_at(over) if not line.prose and not foreign(line, HEADINGS)]
+        sizes = {line.text.upper().strip(" :") for line, _ in menu} & SIZES
+        if len(menu) >= 4 and (len(sizes) >= 3 or any(line.priced for line in heads)):
+            menus.append(union([box, *(line.box for line in heads if line.priced or line.box[1] >= box[1])]))
+    return menus
+
+
+def _may_be_goods(line: Line) -> bool:
+    return 0 < line.letters <= 30 and not line.handwritten and line.share(CUSTOMER | SUMS | PAYMENT) < 0.3
 
 
 def with_goods(form: Form, box: Box) -> Box:

@@ -18,7 +18,7 @@ POSTCODE = re.compile(
             r"\b[A-Z]\d[A-Z] ?\d[A-Z]\d\b",  # Canada: K1A 0B1
             r"(?:NSW|VIC|Vic|QLD|Qld|TAS|Tas|ACT|SA|WA|NT)\.?,? ?\d{4}\b",  # Australia
             rf"(?<![\d.,/])\d{{2}} ?\d{{3}}[ ,–-]*{_TOWN}",  # France, Germany, Spain, Italy: 75004 Paris
-            rf"(?<![\d.,/])\d{{4}} ?[A-Z]{{2}},? ?{_TOWN}",  # Netherlands: 1012 AB Amsterdam
+            rf"(?<![\d.,/])\d{{4}} ?[A-Z]{{2}}(?:,? {_TOWN}|[A-Z][a-z])",  # Netherlands: 1012 AB Amsterdam
             r"〒 ?\d{3}|\b\d{3}-\d{4} ?[\u4e00-\u9fff]",  # Japan
         ]
     )
@@ -30,7 +30,7 @@ COMPOUND_STREET = re.compile(
     r"(?i)[^\W\d_]{3}(?:str\.|weg|platz|gasse|allee|ring|damm|straat|laan|plein|gracht|kade) ?\d"
 )
 NUMBERED_STREET = re.compile(rf"^\d{{1,5}}[A-Za-z]?,? ?{_TOWN}|{_TOWN}+\.?,? \d{{1,3}} ?[a-z]?(?:$|,| [-–·•|])")
-YEAR = re.compile(r"\b20[0-3]\d\b(?! [A-Z]{2})(?<!NSW \d{4})")
+YEAR = re.compile(r"\b20[0-3]\d\b(?<!NSW \d{4})")
 CONTACT = meanings("phone email")
 
 
@@ -115,16 +115,26 @@ def _delimit(form: Form, chosen: list[Anchor], worth: float) -> Candidate:
     box = union([box, *(line.box for line in form.print_at(box) if holds(box, line.box) and not line.prose)])
     if width(box) < px(85):
         town = any(anchor.meanings & {"postcode", "short postcode"} for anchor in chosen)
-        for upwards in (True, False) if town else (True, False, False, False):
+        for upwards in (True,) if town else (True, False, False, False):
             near = (box[0], box[1] - size, box[2], box[1]) if upwards else (box[0], box[3], box[2], box[3] + size)
             box = union([box, *(line.box for line in form.print_at(near) if _same_block(line, lines[0], size))])
+        country = form.print_at((box[0], box[3], box[2], box[3] + size))
+        box = union([box, *(line.box for line in country if _same_block(line, lines[0], size) and _is_name(line))])
     around = form.print_at((box[0] - px(25), box[1] - px(22), box[2], box[3]))
     asked = any(line.meanings & {"send_to", "payable"} for line in around)
     return Candidate(box, worth + 0.35 * asked - 0.1 * min(line.prose for line in lines) - 0.02 * box[1] / form.box[3])
 
 
+def _is_name(line: Line) -> bool:
+    return not line.meanings and len(line.text.split()) <= 3
+
+
 def _same_block(line: Line, address: Line, size: int) -> bool:
     first, second = line.box, address.box
     aligned = min(abs(first[0] - second[0]), abs(first[2] - second[2]), abs(middle(first)[0] - middle(second)[0]))
-    plain = not line.meanings & CONTACT and line.letters <= 30 and not re.search(r":$|@|www|\d{3}.\d{4}", line.text)
+    plain = (
+        not line.meanings & (CONTACT | {"order", "order_form"})
+        and line.letters <= 30
+        and not re.search(r":$|@|www|\d{3}.\d{4}", line.text)
+    )
     return plain and aligned <= px(1.5) and height(first) <= 1.4 * size and line.cell == address.cell

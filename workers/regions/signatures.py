@@ -69,6 +69,10 @@ def _before(first: Anchor, second: Anchor) -> bool:
     return _near(first, second) and first.line.box[1] < second.line.box[3]
 
 
+def _above(first: Anchor, second: Anchor) -> bool:
+    return first.line is not second.line and _before(first, second)
+
+
 def _in_row(first: Anchor, second: Anchor) -> bool:
     level = abs(middle(first.line.box)[1] - middle(second.line.box)[1]) <= px(7)
     return level and first.meanings != second.meanings
@@ -100,7 +104,7 @@ AMOUNTS_SIGNATURES = (
     _chain(0.9, _word(_CHARGE), _before, _entry("total")),
     _chain(0.7, _entry("total")),
     _chain(0.5, _word(_CHARGE), _before, _word("total")),
-    _chain(0.4, _entry(_CHARGE), _before, _entry(_CHARGE)),
+    _chain(0.4, _entry(_CHARGE), _above, _entry(_CHARGE)),
     _chain(0.3, _entry("subtotal")),
 )
 PAYMENT_SIGNATURES = (
