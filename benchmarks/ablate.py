@@ -22,7 +22,7 @@ from unittest.mock import patch
 from formmill.models.options import Options
 from formmill.models.stages import stage_names
 from formmill.workers import graph
-from formmill.workers.preprocess.decode import decode_page
+from formmill.workers.decode import decode_page
 
 # For each stage: the function of the graph that its variants stand in for, and the benchmark's measures of it.
 STAGES = {

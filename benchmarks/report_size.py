@@ -21,9 +21,9 @@ from formmill.models.options import Options
 from formmill.orchestrator.intake import find_inputs
 from formmill.orchestrator.report import write_report
 from formmill.workers.assemble import Outcome
+from formmill.workers.decode import decode_page
 from formmill.workers.graph import run_stages
 from formmill.workers.pictures import draw_pictures, draw_preview
-from formmill.workers.preprocess.decode import decode_page
 
 SCANS_MEASURED = 6
 COPIES = 10  # of each in the report that is timed

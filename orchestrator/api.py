@@ -17,7 +17,7 @@ from ..models.options import Options
 from ..models.result import PageResult
 from ..models.scan import Scan
 from ..storage.sql import storable
-from ..workers.preprocess.decode import count_pages, decode_page, scan_from_array
+from ..workers.decode import count_pages, decode_page, scan_from_array
 from ..workers.runner import PageFailed, run_page
 from .prices import load_prices
 from .profiles import load_profiles

@@ -10,7 +10,7 @@ from typing import BinaryIO
 from ..models.errors import CannotStart, UnreadableScan
 from ..storage.database import FOLDER_DATABASE
 from ..storage.uploads import Upload
-from ..workers.preprocess.decode import check_bytes, looks_like_scan
+from ..workers.decode import check_bytes, looks_like_scan
 
 OWN_IMAGE = re.compile(r".*-\d+\.(clean|fields)\.png")
 _OWN_REPORT_FILE = re.compile(r"\d+\.(jpg|js)")

@@ -24,7 +24,7 @@ from ..storage.dispatch import next_ready
 from ..storage.pages import PageRow, list_pages
 from ..storage.progress import read_backlog
 from ..storage.runs import RunFile, RunPage, pending_pages, plan_run, record_failure, record_page
-from ..workers.preprocess.decode import count_pages, decode_page
+from ..workers.decode import count_pages, decode_page
 from ..workers.runner import OUT_OF_MEMORY, PageFailed, Runner, blamed, run_page
 from .intake import open_scan
 from .output import check_writable, export_pages, export_spreadsheets, writing

@@ -24,8 +24,8 @@ from ..storage.queue import Claim, Ticket
 from ..storage.uploads import whole_file
 from ..storage.values import pack, unpack
 from .assemble import Outcome
+from .decode import count_pages, decode_page, split_pages
 from .graph import STAGES, Values
-from .preprocess.decode import count_pages, decode_page, split_pages
 
 CUT_PAGES, CUT_BYTES = 20, 16 << 20  # a split commits when it has this many of either
 OUTAGE_SECONDS = 120  # how long work that is done waits for the database to come back

@@ -28,7 +28,7 @@ def learn(
 ) -> None:
     """Make a seller's profile from one page, and draw a picture to check it by."""
     from ...models.options import Options
-    from ...workers.preprocess.decode import count_pages, decode_page
+    from ...workers.decode import count_pages, decode_page
     from ...workers.profiles.matching import LEAST_ANCHORS
     from ..learning import learn_profile
     from ..profiles import load_words, profile_path, save_profile

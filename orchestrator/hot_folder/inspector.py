@@ -56,7 +56,7 @@ def _answer(pipe: Connection) -> None:
 
 
 def _fault_of(path: Path) -> str | None:
-    from ...workers.preprocess.decode import check_whole, count_pages  # the watcher itself needs no decoder
+    from ...workers.decode import check_whole, count_pages  # the watcher itself needs no decoder
 
     if path.is_symlink():
         return "it is a link, and only files are taken"

@@ -12,7 +12,7 @@ from python_multipart.multipart import MultipartParser, parse_options_header
 from starlette.concurrency import run_in_threadpool
 
 from ...storage.uploads import Upload
-from ...workers.preprocess.decode import MAX_BYTES
+from ...workers.decode import MAX_BYTES
 
 if TYPE_CHECKING:
     from python_multipart.multipart import MultipartCallbacks

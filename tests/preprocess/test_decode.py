@@ -7,7 +7,7 @@ from support import pdfs
 from support.pictures import old_jpeg_page, plain_page, saved, tiff, tiled_page
 
 from formmill.models.errors import UnreadableScan
-from formmill.workers.preprocess.decode import (
+from formmill.workers.decode import (
     MAX_BYTES,
     MAX_PAGES,
     MAX_SIDE,

@@ -7,7 +7,7 @@ import pytest
 from formmill.models.errors import CannotStart
 from formmill.orchestrator.intake import find_inputs, upload, upload_files
 from formmill.orchestrator.output import check_writable
-from formmill.workers.preprocess.decode import MAX_BYTES
+from formmill.workers.decode import MAX_BYTES
 
 
 @pytest.fixture(autouse=True)

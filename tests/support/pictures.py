@@ -18,7 +18,7 @@ def saved(pictures, kind="PNG", **options):
 
 
 def tiff(*pages):
-    """Each page is its pixel data and its tags. A tag's values are whole numbers, or a function of the data's offset."""
+    """Each page is its pixel data and its tags. A tag holds whole numbers, or a function of the data's offset."""
     body, link = bytearray(b"II*\0\0\0\0\0"), 4
     for data, tags in pages:
         start, entries = len(body), b""

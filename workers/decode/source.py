@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from ....models.errors import UnreadableScan
+from ...models.errors import UnreadableScan
 from .limits import check_bytes
 
 File = Path | bytes

@@ -10,9 +10,9 @@ from typing import BinaryIO
 import numpy as np
 from PIL import ExifTags, Image, TiffImagePlugin
 
-from ....models.arrays import Array, Grey
-from ....models.errors import UnreadableScan
-from ....models.scan import Scan
+from ...models.arrays import Array, Grey
+from ...models.errors import UnreadableScan
+from ...models.scan import Scan
 from .limits import check_size, too_many_pixels
 from .source import cut_short, length, read_at
 
@@ -79,6 +79,8 @@ def _open(stream: BinaryIO, kind: str) -> Iterator[Image.Image]:
 def _ends_early(stream: BinaryIO, kind: str) -> bool:
     if kind == "PNG":
         return not _png_ends(stream)
+    if kind == "GIF":
+        return read_at(stream, -1, 1) != b";"
     if kind in ("WEBP", "BMP"):
         return int.from_bytes(read_at(stream, 4 if kind == "WEBP" else 2, 4), "little") > length(stream)
     return kind in ("JPEG", "JPEG2000") and b"\xff\xd9" not in read_at(stream, -64, 64)

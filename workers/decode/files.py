@@ -8,8 +8,8 @@ from typing import BinaryIO
 
 from PIL import Image
 
-from ....models.errors import UnreadableScan
-from ....models.scan import Scan
+from ...models.errors import UnreadableScan
+from ...models.scan import Scan
 from .limits import check_size
 from .pdf import copy_page, draw_page, has_content, opened_pdf, pdf_ends
 from .picture import check_picture, decode_picture

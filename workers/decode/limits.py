@@ -1,6 +1,6 @@
 """How large a file and a page may be. All are checked from headers, before any pixel is decoded."""
 
-from ....models.errors import UnreadableScan
+from ...models.errors import UnreadableScan
 
 MAX_BYTES = 600_000_000
 MAX_PAGES = 5_000

@@ -11,7 +11,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ....models.errors import UnreadableScan
+from ...models.errors import UnreadableScan
 from .limits import MAX_PAGES, check_pages
 from .source import cut_short, length, read_at
 

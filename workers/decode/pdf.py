@@ -10,9 +10,9 @@ from typing import BinaryIO
 import pypdfium2 as pdfium
 import pypdfium2.raw as raw
 
-from ....models.errors import UnreadableScan
-from ....models.geometry import PAGE_DPI
-from ....models.scan import Scan
+from ...models.errors import UnreadableScan
+from ...models.geometry import PAGE_DPI
+from ...models.scan import Scan
 from .limits import check_pages, check_size
 from .source import cut_short, read_at
 
@@ -120,4 +120,4 @@ def _check_pictures(page: pdfium.PdfPage) -> None:
     """PDFium leaves out a picture that it cannot decode, so a damaged page would pass for a blank one."""
     for part in page.get_objects([raw.FPDF_PAGEOBJ_IMAGE]):
         if isinstance(part, pdfium.PdfImage):
-            part.get_bitmap().close()
+            part.get_bitmap()
