@@ -1,10 +1,12 @@
 """Trains the networks of the classes stage, in the order in which each needs the others.
 
-python -m training.classes [--shards N] [--only turns kinds close cells]
+python -m training.classes [--shards N] [--only turns kinds close cells paper]
 """
 
 import argparse
+from pathlib import Path
 
+import cv2
 import numpy as np
 import torch
 from torch import Tensor, nn
@@ -13,7 +15,7 @@ from torch.nn import functional
 from formmill.workers.classes.components import MEASURES
 from formmill.workers.classes.glyphs import GLYPH_SIDE
 from formmill.workers.classes.stage import survey_ink
-from formmill.workers.classes.vote import SHORT_LINE, Kind
+from formmill.workers.classes.vote import CAPITALS, DIGITS, SHORT_LINE, TEXT, Kind
 from formmill.workers.classes.whole_cell import FEATURES, Whole, cell_boxes, cell_features
 
 from .cells import made_up_cells
@@ -22,6 +24,7 @@ from .networks import cell_network, close_network, export, fit, quick_network, t
 
 GLYPH = (GLYPH_SIDE, GLYPH_SIDE)
 CELLS_A_SHARD = 150
+PAPER_WEIGHTS = Path(__file__).parents[2] / "benchmarks" / "ablations" / "classes_paper.npz"
 Data = dict[str, Tensor]
 
 
@@ -66,6 +69,20 @@ def train_cells(data: Data) -> None:
     export(model, "cell-kinds", features=(FEATURES,))
 
 
+def train_paper(data: Data) -> None:
+    """The paper's own perceptron, for benchmarks/ablations/classes.py: 8 x 8 pixels, 12 hidden neurons, 3 classes."""
+    model = nn.Sequential(nn.Linear(64, 12), nn.Sigmoid(), nn.Linear(12, 3))
+    small = [cv2.resize(glyph, (8, 8), interpolation=cv2.INTER_AREA).ravel() for glyph in data["glyphs"].numpy()]
+    glyphs = torch.from_numpy(np.array(small))
+    truth = torch.tensor([DIGITS, TEXT, CAPITALS, TEXT])[data["kinds"].clamp(max=Kind.CASELESS)]
+    letters = (data["kinds"] < Kind.MARK).nonzero()[:, 0]
+    weights = 1 / torch.bincount(truth[letters]).float()
+    fit(
+        model, lambda rows: functional.cross_entropy(model(glyphs[rows] / 255), truth[rows], weights), letters, passes=4
+    )
+    np.savez(PAPER_WEIGHTS, *(parameter.detach().numpy() for parameter in model.parameters()))
+
+
 def _train_on_components(model: nn.Module, name: str, data: Data, examples: Tensor, passes: int) -> None:
     """The vote wants likelihoods, so how common each kind of character is in the data is kept out of the weights."""
     counts = torch.bincount((data["handwritten"] * len(Kind) + data["kinds"])[examples], minlength=2 * len(Kind))
@@ -85,7 +102,13 @@ def _train_on_components(model: nn.Module, name: str, data: Data, examples: Tens
 
 
 def main() -> None:
-    recipes = {"turns": train_turns, "kinds": train_kinds, "close": train_close, "cells": train_cells}
+    recipes = {
+        "turns": train_turns,
+        "kinds": train_kinds,
+        "close": train_close,
+        "cells": train_cells,
+        "paper": train_paper,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--shards", type=int, default=30)
     parser.add_argument("--only", nargs="+", choices=recipes, default=list(recipes))

@@ -53,10 +53,16 @@ class Survey:
 def classify(page: Page, rules: tuple[Rule, ...], layout: Layout, grouping: Grouping) -> Classification:
     """Find the page's phrases, and give each cell one of the eight classes by the ink that was grouped to it."""
     survey = survey_ink(rules, layout, grouping)
+    return conclude(
+        page, layout, grouping, survey, shares(survey.votes.evidence[survey.kept], survey.cells, len(layout.cells))
+    )
+
+
+def conclude(page: Page, layout: Layout, grouping: Grouping, survey: Survey, contents: Array) -> Classification:
+    """`contents` holds each cell's probabilities of digits, text and capitals, should it hold any text."""
     wholes = judge_wholes(cell_features(page, cell_boxes(layout), survey.places, survey.components, survey.kept))
-    contents = shares(survey.votes.evidence[survey.kept], survey.cells, len(layout.cells) + 1)[:-1]
     return Classification(
-        cells=verdicts(layout, wholes, contents),
+        cells=_verdicts(layout, wholes, contents),
         phrases=make_phrases(survey.components, survey.votes, survey.phrases, grouping.owners),
         tick_boxes=survey.tick_boxes,
     )
@@ -74,7 +80,7 @@ def survey_ink(rules: tuple[Rule, ...], layout: Layout, grouping: Grouping) -> S
     return Survey(components, votes, phrases, tuple(tick_boxes[number] for number in sorted(tick_boxes)), places)
 
 
-def verdicts(layout: Layout, wholes: Array, contents: Array) -> dict[int, Verdict]:
+def _verdicts(layout: Layout, wholes: Array, contents: Array) -> dict[int, Verdict]:
     """The likeliest class of each cell. No class is for turned figures alone: they go with turned capitals."""
     upright, turned = wholes[:, [Whole.HORIZONTAL]] * contents, wholes[:, [Whole.VERTICAL]] * contents
     chances = np.column_stack(

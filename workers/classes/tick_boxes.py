@@ -30,10 +30,12 @@ def find_tick_boxes(components: Components, votes: Votes, cells: Array) -> dict[
     windows = np.bincount(components.spans[:, 0])[components.spans[:, 0]]  # an oval is seen through two
     after = components.gaps.take(np.arange(len(components)) + windows, mode="wrap")
     odds, ringed = votes.kinds[:, Kind.TICK_BOX], votes.kinds[:, Kind.RINGED] > 0.5
-    apart = (components.gaps >= CLEAR_GAP) & ((after >= CLEAR_GAP) | (odds > 0.5))
+    dense = components.total(components.ink.masses) >= 0.5 * sides.prod(axis=1)
+    blotted = dense & (sides.max(axis=1) <= 1.5 * sides.min(axis=1)) & (sides[:, 1] >= components.heights)
+    apart = (components.gaps >= CLEAR_GAP) & ((after >= CLEAR_GAP) | (odds > 0.5) | blotted)
     proposed = apart & (windows <= 2) & (sides.min(axis=1) >= SMALLEST) & (sides.max(axis=1) <= 2 * LARGEST)
     found, lettered, unsure = {}, {}, {}
-    for number in np.flatnonzero(proposed & ((odds > LEAST_ODDS) | ringed)).tolist():
+    for number in np.flatnonzero(proposed & ((odds > LEAST_ODDS) | ringed | blotted)).tolist():
         ink = components.ink.select(components.pieces[slice(*components.spans[number])])
         mask = ink.mask(place := ink.box)
         box = outline_in(mask, place)
@@ -41,7 +43,7 @@ def find_tick_boxes(components: Components, votes: Votes, cells: Array) -> dict[
             lettered[number] = box.model_copy(update={"lettered": True})
         elif box and odds[number] > 0.5 and mask.mean() < 0.7:
             found[number] = box
-        elif box or odds[number] > 0.25:
+        elif (box and odds[number] > LEAST_ODDS) or odds[number] > 0.25 or is_blot(mask, len(mask)):
             unsure[number] = mask, place, box
     found |= {number: box for number, box in lettered.items() if _in_a_row(number, components, lettered)}
     shapes = usual_shapes([*found.values(), *_check_cells(cells)])
@@ -90,6 +92,11 @@ def twin_in(mask: Mask, place: Box, round_: bool, size: tuple[int, int], traced:
     return (
         TickBox(box=(left, top, left + width, top + height), round=round_) if best >= traced * outline.sum() else None
     )
+
+
+def is_blot(mask: Mask, size: int) -> bool:
+    """Whether it has a solid core of half this size, which no stroke of a letter or a tick makes."""
+    return cv2.distanceTransform(np.pad(mask, 1).view(np.uint8), cv2.DIST_L2, 3).max() >= max(0.25 * size, px(0.4))
 
 
 def one_size(first: tuple[int, int], second: tuple[int, int]) -> bool:

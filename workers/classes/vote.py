@@ -71,8 +71,8 @@ def cast_votes(components: Components, second_look: bool = True) -> Votes:
 
 
 def shares(evidence: Array, groups: Array, count: int, temperature: float = TEMPERATURE) -> Array:
-    """For each of `count` groups of components, the probabilities of digits, text and capitals."""
-    totals = np.stack([np.bincount(groups, column, count) for column in evidence.T], axis=1)
+    """For each of the first `count` groups of components, the probabilities of digits, text and capitals."""
+    totals = np.stack([np.bincount(groups, column, count)[:count] for column in evidence.T], axis=1)
     contents = softmax(totals / temperature + np.log(_PRIORS))
     return contents @ (_CLASS_OF[:, None] == np.arange(3))
 

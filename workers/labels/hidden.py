@@ -8,11 +8,12 @@ import numpy as np
 from ...models.arrays import Array, Mask
 from ...models.classes import TickBox
 from ...models.geometry import Box, px
-from ...models.page import BLACK_LEVEL, SHADE_STEP, Page
+from ...models.page import SHADE_STEP, Page
 from ..classes.tick_boxes import twin_in, usual_shapes
 from .texts import Texts
 
 LARGEST_MARK = px(16)
+BLOT_LEVEL = 150  # of the shade; a scribble lets some paper through
 TRACED = 0.92  # of the outline; a written 0 or 8 follows it less well
 IN_LINE = 0.4  # of a box's side
 COLUMN_REACH = px(60)
@@ -54,11 +55,11 @@ def darkness(page: Page, box: Box) -> Mask:
 
 def _black(page: Page, *places: Array) -> Mask:
     coarse = ((each // SHADE_STEP).clip(0, size - 1) for each, size in zip(places, page.shade.shape, strict=True))
-    return page.shade[np.ix_(*coarse)] < BLACK_LEVEL
+    return page.shade[np.ix_(*coarse)] < BLOT_LEVEL
 
 
 def _blots(page: Page) -> Iterator[Box]:
     """Each black area, with room for the strokes around it."""
-    stats = cv2.connectedComponentsWithStats((page.shade < BLACK_LEVEL).view(np.uint8))[2]
+    stats = cv2.connectedComponentsWithStats((page.shade < BLOT_LEVEL).view(np.uint8))[2]
     for left, top, width, height in (stats[1:, :4] * SHADE_STEP).tolist():
         yield left - px(0.5), top - px(0.5), left + width + px(0.5), top + height + px(0.5)

@@ -8,11 +8,13 @@ from ...models.classes import TickBox
 from ...models.geometry import px
 from ...models.page import Page
 from ...models.reading import Text
+from ..classes.tick_boxes import is_blot
 from .hidden import darkness
 
 CLEAN = 0.02  # share of the inside that dust may cover
 STROKE = 0.45  # of the inside's width: the shortest mark that is surely meant
 FILLED = 0.78
+SPILT = 0.12  # share of a bubble's surroundings
 SCRIBBLE_STROKES = 2.4  # met by a line across the inside, on average; a cross has under two
 SURE, DOUBTFUL = 0.99, 0.5
 
@@ -38,9 +40,9 @@ def judge_mark(page: Page, box: TickBox) -> Text:
         return _said(False, DOUBTFUL if cover >= 2 * CLEAN else 0.95)
     scribbled = max(_strokes_met(mark), _strokes_met(mark.T)) >= SCRIBBLE_STROKES
     if box.round:
-        spilt = drawn[around].mean() > 0.2
+        spilt = drawn[around].mean() > SPILT
         return _said(True, DOUBTFUL if (scribbled and cover < FILLED) or (spilt and cover > 0.5) else SURE)
-    return _said(True, DOUBTFUL if scribbled or cover >= FILLED else SURE)
+    return _said(True, DOUBTFUL if scribbled or is_blot(mark, inside.any(axis=1).sum()) else SURE)
 
 
 def _said(ticked: bool, confidence: float) -> Text:

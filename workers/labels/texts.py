@@ -74,7 +74,7 @@ class Texts:
     def within(self, box: Box) -> list[Said]:
         """The free phrases whose middles lie in a box."""
         middles = (self.boxes[:, :2] + self.boxes[:, 2:]) / 2
-        return self.where(((middles >= box[:2]) & (middles <= box[2:])).all(axis=1))
+        return self.where(np.asarray(((middles >= box[:2]) & (middles <= box[2:])).all(axis=1)))
 
     def left_of(self, box: Box, reach: int = BESIDE) -> Said | None:
         return self._nearest(box[0] - self.boxes[:, 2], self._level_with(box), reach)
