@@ -7,7 +7,7 @@ from ...models.cell import Cell
 from ...models.geometry import px
 from .cell_text import CellText
 from .grid import Grid, one_column
-from .texts import Texts, rows_of
+from .texts import Said, Texts, rows_of
 
 NARROW = px(13)  # a column for the numbers or codes of lines
 OPEN_SHARE = 0.25  # of the cells beside a full column: with more left empty or to the pen, the column was printed
@@ -24,13 +24,23 @@ def typed_cells(grid: Grid, held: dict[int, CellText], headings: set[int], shade
         if _numbers_the_lines(body, grid, held):
             continue
         typed |= {cell.id for cell in printed if held[cell.id].numeric}
-        if column[0].id in headings and not _printed_with_the_form(body, grid, held):
+        headed = column[0].id in headings or share_of_band(column[0], grid, held)
+        if headed and not _printed_with_the_form(body, grid, held):
             typed |= {cell.id for cell in printed if not _labels_a_sum(cell, body, grid, held)}
     for cell in sorted(grid.cells, key=lambda cell: cell.box[0]):
         plain = cell.id in held and held[cell.id].wording and cell.id not in headings | shaded
         if plain and not _asks(held[cell.id]) and _answers_a_caption(cell, grid, held, typed, texts):
             typed.add(cell.id)
     return typed
+
+
+def share_of_band(cell: Cell, grid: Grid, held: dict[int, CellText]) -> list[Said]:
+    """The phrases straight over a cell, where one band with no uprights holds the headings of several columns."""
+    above = grid.up(cell)
+    text = held.get(above.id) if above and not one_column(above, cell) else None
+    if not text or not text.wording or all(len(row) == 1 for row in rows_of(text.printed)):
+        return []
+    return [said for said in text.printed if cell.box[0] <= (said.box[0] + said.box[2]) / 2 < cell.box[2]]
 
 
 def _asks(text: CellText) -> bool:
@@ -75,6 +85,8 @@ def heading_cells(grid: Grid, held: dict[int, CellText], shaded: set[int]) -> se
         row = [cell for cell in row if not (cell is first and held[cell.id].printed and _asks(held[cell.id]))]
         under = [held.get(below.id) for cell in row if (below := grid.down(cell))]
         if len(row) < 2 or not under or not all(held[cell.id].wording for cell in row):
+            continue
+        if all(share_of_band(cell, grid, held) for cell in row):
             continue
         over = [above for cell in row if (above := grid.up(cell)) and one_column(cell, above)]
         on_top = not over or (all(above.id in headings for above in over) and all(held[c.id].index for c in row[1:]))

@@ -5,6 +5,7 @@ from ...models.geometry import px
 from .captions import caption_near
 from .cell_text import CellText
 from .grid import Grid, one_column
+from .roles import share_of_band
 from .texts import Texts, joined, middle, tidy
 
 ROW_REACH = px(150)  # from a box back to the words of its line, where those are in no cell
@@ -30,6 +31,7 @@ class TableLabels:
             heading = "" if adjoining and not in_a_column else texts.label(texts.above(top.box))
         else:
             pair = adjoining and not grid.right(cell) and above.id not in self._headings
+            pair = pair and not share_of_band(top, grid, self._held)
             heading = "" if pair else self._heading(top)
         if not beside and not code and not heading:
             return texts.label(texts.left_of(cell.box, ROW_REACH))
@@ -79,6 +81,8 @@ class TableLabels:
         text = self._held.get(above.id) if above else None
         if not above or not text or not text.wording:
             return ""
+        if share := share_of_band(top, self._grid, self._held):
+            return tidy(joined(share).text)
         if text.index and (higher := self._heading(above) if above.box[1] < top.box[1] else ""):
             return higher
         spans_rows = above.box[0] < top.box[0] - px(2) and not self._grid.left(above)
