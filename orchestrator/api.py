@@ -18,7 +18,7 @@ from ..models.result import PageResult
 from ..models.scan import Scan
 from ..storage.sql import storable
 from ..workers.decode import count_pages, decode_page, scan_from_array
-from ..workers.runner import PageFailed, run_page
+from ..workers.whole_page import PageFailed, run_page
 from .prices import load_prices
 from .profiles import load_profiles
 

@@ -1,7 +1,6 @@
 """The main job on one machine. The pool's processes decode, compute and record; the parent only hands out pages."""
 
 import fcntl
-import gc
 import hashlib
 import os
 import time
@@ -25,7 +24,8 @@ from ..storage.pages import PageRow, list_pages
 from ..storage.progress import read_backlog
 from ..storage.runs import RunFile, RunPage, pending_pages, plan_run, record_failure, record_page
 from ..workers.decode import count_pages, decode_page
-from ..workers.runner import OUT_OF_MEMORY, PageFailed, Runner, blamed, run_page
+from ..workers.runner import Runner
+from ..workers.whole_page import OUT_OF_MEMORY, PageFailed, blamed, run_page
 from .intake import open_scan
 from .output import check_writable, export_pages, export_spreadsheets, writing
 from .pool import Lost, Pool, announce
@@ -56,7 +56,6 @@ def run_files(
     """Do every page of these files that the folder lacks, and export them all."""
     check_writable(folder)
     with _locked(folder), explained(database := _database(folder)):
-        gc.freeze()  # what is imported is then neither scanned nor copied by the processes
         # SQLite's connections must not cross a fork.
         pool = partial(Pool, size=workers, step_seconds=stage_seconds, before_start=database.dispose)
         try:

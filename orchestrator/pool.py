@@ -92,7 +92,8 @@ class _Process:
         self.process = context.Process(target=_serve, args=(work, theirs, self.note, os.getpid()), daemon=True)
         self.process.start()
         theirs.close()
-        self.busy, self.job, self.step, self.since = False, None, b"", 0.0
+        self.job: Any = None
+        self.busy, self.step, self.since = False, b"", 0.0
 
     def give(self, job: Any) -> None:
         self.note.value = self.step = b""

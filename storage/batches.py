@@ -1,5 +1,6 @@
 """Batches and their counts. The counts change in the same transaction as the pages, so reading them is instant."""
 
+import hashlib
 import secrets
 from dataclasses import dataclass, fields
 from datetime import datetime
@@ -8,7 +9,7 @@ from typing import Literal
 from sqlalchemy import Connection, Engine, func, select
 
 from .sql import storable, upsert
-from .tables import batch_options, batches, duties, now
+from .tables import batches, duties, now, option_sets
 
 Origin = Literal["run", "submit", "api", "watch"]
 
@@ -57,9 +58,25 @@ def count_batches(database: Engine) -> int:
 
 def load_options(database: Engine, batch_id: str) -> str:
     """The batch's `Options`, as JSON."""
-    with database.connect() as connection:
-        chosen = select(batch_options.c.options).where(batch_options.c.batch_id == batch_id)
+    chosen = select(option_sets.c.options).join(batches).where(batches.c.id == batch_id)
+    with database.begin() as connection:
         return connection.execute(chosen).scalar_one()
+
+
+def get_option_set(database: Engine, batch_id: str) -> str:
+    """A name that batches with the same options share."""
+    with database.begin() as connection:
+        return connection.execute(select(batches.c.option_set).where(batches.c.id == batch_id)).scalar_one()
+
+
+def store_options(connection: Connection, options: str) -> str:
+    """Returns the name of their set, which is locked against a purge until the transaction ends."""
+    sha256 = hashlib.sha256(options.encode()).hexdigest()
+    stored = select(option_sets.c.sha256).where(option_sets.c.sha256 == sha256)
+    if not connection.scalar(stored.with_for_update(read=True, key_share=True)):
+        adding = upsert(connection.dialect.name, option_sets).on_conflict_do_nothing()
+        connection.execute(adding, {"sha256": sha256, "options": options})
+    return sha256
 
 
 def add_batch(
@@ -67,11 +84,9 @@ def add_batch(
 ) -> str | None:
     """The id of a new, empty batch, or None if there is one with this key."""
     row = {"id": secrets.token_hex(6), "name": storable(name), "origin": origin, "urgent": urgent, "key": key}
-    adding = upsert(connection.dialect.name, batches).values(**row, created_at=now(), pages=0, done=0, failed=0)
-    batch_id = connection.scalar(adding.on_conflict_do_nothing(index_elements=["key"]).returning(batches.c.id))
-    if batch_id:
-        connection.execute(batch_options.insert().values(batch_id=batch_id, options=options))
-    return batch_id
+    row |= {"option_set": store_options(connection, options), "created_at": now(), "pages": 0, "done": 0, "failed": 0}
+    adding = upsert(connection.dialect.name, batches).on_conflict_do_nothing(index_elements=["key"])
+    return connection.scalar(adding.returning(batches.c.id), row)
 
 
 def add_counts(connection: Connection, batch_id: str, pages: int = 0, done: int = 0, failed: int = 0) -> None:

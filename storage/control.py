@@ -11,7 +11,7 @@ from .batches import Batch, add_counts, get_batch
 from .pages import fail_pages
 from .review_tables import reviews
 from .sql import Clock, constant
-from .tables import artifacts, batches, duties, files, pages, results, stages
+from .tables import artifacts, batches, duties, files, option_sets, pages, results, stages
 
 CANCELLED = "cancelled before it was finished"
 LIVE = stages.c.state.in_([constant(state) for state in ("waiting", "ready", "running")])
@@ -64,6 +64,11 @@ def purge_batches(database: Engine, before: datetime, dry_run: bool = False) -> 
             gone = dry_run or connection.execute(batches.delete().where(batches.c.id == batch_id, old)).rowcount
         if batch and gone:
             yield batch
+    if not dry_run:
+        unused = select(option_sets.c.sha256).where(~exists().where(batches.c.option_set == option_sets.c.sha256))
+        unused = unused.with_for_update(skip_locked=True).correlate(None)
+        with database.begin() as connection:
+            connection.execute(option_sets.delete().where(option_sets.c.sha256.in_(unused)))
 
 
 def clear_pages(connection: Connection, chosen: ColumnElement[bool]) -> None:

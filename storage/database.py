@@ -1,12 +1,13 @@
 """Opens a database, checks that its tables are this release's, and puts its failures into plain words."""
 
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from sqlalchemy import URL, Connection, Engine, create_engine, event, inspect, make_url, text
-from sqlalchemy.exc import ArgumentError, DBAPIError
+from sqlalchemy.exc import ArgumentError, DBAPIError, InternalError, OperationalError
 
 from ..models.errors import CannotStart
 
@@ -15,6 +16,13 @@ MIGRATIONS = Path(__file__).parent / "migrations"
 CONNECT_SECONDS = 5
 SQLITE_BUSY_SECONDS = 60
 UPGRADE_LOCK = 0x666F726D  # PostgreSQL advisory lock: one upgrade at a time
+OUTAGE_SECONDS = 120  # how long a worker waits for the database to come back
+
+# For the workers, which do not import SQLAlchemy.
+Database = Engine
+DatabaseError = DBAPIError
+
+T = TypeVar("T")
 
 
 def open_database(url: str | URL, worker_idle_seconds: float | None = None) -> Engine:
@@ -112,6 +120,19 @@ def explained(database: Engine) -> Iterator[None]:
         else:
             advice = "Check that its disk has room and that its folder can be written, then run the command again."
         raise CannotStart(f"The database {describe(database)} cannot be used ({cause}). {advice}") from error
+
+
+def patiently(transaction: Callable[[], T]) -> T:
+    """Ride out a restart of the database, so that it costs the page none of its attempts."""
+    deadline, pause = time.monotonic() + OUTAGE_SECONDS, 0.1
+    while True:
+        try:
+            return transaction()
+        except (OperationalError, InternalError):
+            if time.monotonic() > deadline:
+                raise
+        time.sleep(pause)
+        pause = min(2 * pause, 2)
 
 
 def _revision(connection: Connection) -> str | None:

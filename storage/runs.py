@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import Connection, Engine, Row, func, select, tuple_
 
-from .batches import add_batch, add_counts
+from .batches import add_batch, add_counts, store_options
 from .control import CANCELLED, clear_pages, reopen_pages
 from .pages import add_total, fail_pages, finish_page
 from .sql import storable
-from .tables import batch_options, batches, files, pages, stages
+from .tables import batches, files, pages, stages
 
 if TYPE_CHECKING:
     from ..models.result import PageResult
@@ -45,7 +45,9 @@ def plan_run(database: Engine, wanted: Iterable[RunFile], options: str, recipe: 
     """Leave pending exactly the pages that lack a result by this recipe, and return the batch's id."""
     with database.begin() as connection:
         batch_id = _batch(connection, PRESENT, options)
-        connection.execute(batch_options.update().where(batch_options.c.batch_id == batch_id).values(options=options))
+        connection.execute(
+            batches.update().where(batches.c.id == batch_id), {"option_set": store_options(connection, options)}
+        )
         known = _known_files(connection)
         for position, file in enumerate(wanted):
             twins, source = known[file.sha256], storable(file.source)

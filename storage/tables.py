@@ -57,6 +57,14 @@ def _owner(name: str, key: str, **more: Any) -> Column[Any]:
     return Column(name, ForeignKey(key, ondelete="CASCADE"), nullable=False, **more)
 
 
+# Shared by batches: with many profiles they run to megabytes, and a hot folder makes batches all day.
+option_sets = Table(
+    "option_sets",
+    metadata,
+    Column("sha256", Text, primary_key=True),
+    Column("options", Text, nullable=False),  # `Options` as JSON, profiles and prices included
+)
+
 batches = Table(
     "batches",
     metadata,
@@ -64,6 +72,7 @@ batches = Table(
     Column("name", Text, nullable=False),
     Column("origin", Text, nullable=False),
     Column("urgent", Boolean, nullable=False),
+    Column("option_set", ForeignKey("option_sets.sha256"), nullable=False, index=True),
     Column("key", Text, unique=True),  # the sender's idempotency key
     Column("created_at", Moment, nullable=False),
     Column("finished_at", Moment),  # set exactly while no page is pending
@@ -71,13 +80,6 @@ batches = Table(
     Column("done", Integer, nullable=False),
     Column("failed", Integer, nullable=False),
     Index("batches_by_age", "created_at", "id"),
-)
-
-batch_options = Table(
-    "batch_options",
-    metadata,
-    _owner("batch_id", "batches.id", primary_key=True),
-    Column("options", Text, nullable=False),  # `Options` as JSON, profiles and prices included
 )
 
 duties = Table(

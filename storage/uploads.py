@@ -14,7 +14,7 @@ from sqlalchemy import Connection, Engine, bindparam, select
 
 from ..models.errors import UnreadableScan
 from ..models.stages import SPLIT
-from .batches import Origin, add_batch, add_counts
+from .batches import Origin, add_batch, add_counts, store_options
 from .pages import add_total
 from .sql import Clock, storable, upsert
 from .tables import batches, chunks, duties, files, now, pages, stages
@@ -23,7 +23,7 @@ CHUNK_BYTES = 4 << 20
 
 _CHUNK = select(chunks.c.data).where(chunks.c.file_id == bindparam("file"), chunks.c.number == bindparam("number"))
 _FILE = (
-    select(*files.c["size", "sha256", "path"], chunks.c.data)
+    select(files.c.size, files.c.sha256, files.c.path, chunks.c.data)
     .outerjoin(chunks, (chunks.c.file_id == files.c.id) & (chunks.c.number == 0))
     .where(files.c.id == bindparam("file"))
 )
@@ -74,6 +74,8 @@ def store_batch(
     With `export`, the batch's end makes the duty of that name due.
     """
     key = key and hashlib.sha256(storable(key).encode()).hexdigest()  # of any length, it then fits an index
+    with database.begin() as connection:  # apart, or another upload with the same new options would wait for this one
+        store_options(connection, options)
     with database.connect() as connection:
         batch_id = add_batch(connection, options, name, origin, urgent, key)
         if batch_id is None:

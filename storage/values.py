@@ -9,6 +9,7 @@ import json
 import sys
 from dataclasses import fields, is_dataclass
 from functools import cache
+from types import GenericAlias
 from typing import Any
 
 import numpy as np
@@ -37,7 +38,7 @@ def pack(value: Any) -> bytes:
 
 
 def unpack(data: bytes) -> Any:
-    stream = io.BufferedReader(zstandard.ZstdDecompressor().stream_reader(data))  # pyright: ignore[reportArgumentType]
+    stream = io.BufferedReader(zstandard.ZstdDecompressor().stream_reader(data))
     head = json.loads(stream.readline())
     if head["format"] != FORMAT:
         raise ValueError("it was stored by another release")
@@ -50,7 +51,7 @@ def _planes(array: Array) -> Array:
     return array.reshape(-1, columns).view(np.uint8).T
 
 
-def _read_array(stream: io.BufferedReader, array: Array) -> Array:
+def _read_array(stream: "io.BufferedReader[Any]", array: Array) -> Array:
     if array.dtype.hasobject:
         raise ValueError("a stored array is damaged")
     if array.size:
@@ -122,4 +123,4 @@ def _own_type(name: str) -> Any:
 
 @cache
 def _many(kind: Any) -> TypeAdapter[Any]:
-    return TypeAdapter(tuple[kind, ...])
+    return TypeAdapter(GenericAlias(tuple, (kind, ...)))

@@ -1,83 +1,41 @@
-"""Runs stages for pages that are in a database: one stage under a lease for the cluster, or a whole page for `run`."""
+"""Does one stage of one page from the database's queue, under a lease."""
 
 import logging
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
-from typing import TypeVar
 
-from sqlalchemy import Engine
-from sqlalchemy.exc import DBAPIError, InternalError, OperationalError
-
-from ..models.errors import UnreadableScan
 from ..models.options import Options
 from ..models.scan import Scan
 from ..models.stages import SPLIT, STAGE_NAMES, stage_names
 from ..storage import queue
 from ..storage.artifacts import SOURCE, get_artifacts
-from ..storage.batches import load_options
+from ..storage.batches import get_option_set, load_options
+from ..storage.database import Database, DatabaseError, patiently
 from ..storage.dispatch import Broker, dispatch
 from ..storage.queue import Claim, Ticket
 from ..storage.uploads import whole_file
 from ..storage.values import pack, unpack
-from .assemble import Outcome
-from .decode import count_pages, decode_page, split_pages
 from .graph import STAGES, Values
+from .decode import count_pages, decode_page, split_pages
+from .whole_page import OUT_OF_MEMORY, PageFailed, blamed
 
 CUT_PAGES, CUT_BYTES = 20, 16 << 20  # a split commits when it has this many of either
-OUTAGE_SECONDS = 120  # how long work that is done waits for the database to come back
-OUT_OF_MEMORY = "its process ran out of memory"
+OPTIONS_KEPT = 4
 
 log = logging.getLogger(__name__)
-T = TypeVar("T")
-
-
-class PageFailed(Exception):
-    """A page cannot be done, and another attempt would end the same way. The message is for the user."""
-
-
-@contextmanager
-def blamed(stage: str) -> Iterator[None]:
-    """Put whatever a stage raises into the words that `run` and the cluster both record."""
-    try:
-        yield
-    except UnreadableScan as error:
-        raise PageFailed(str(error)) from error
-    except (MemoryError, DBAPIError):
-        raise
-    except Exception as error:
-        log.debug("The %s stage failed", stage, exc_info=True)
-        cause = f"{type(error).__name__}: {error}".strip().partition("\n")[0][:300]
-        raise PageFailed(f"the {stage} stage met a fault in formmill ({cause})") from error
-
-
-def run_page(
-    decode: Callable[[], Scan], options: Options, entering: Callable[[str], None] = lambda stage: None
-) -> tuple[Outcome, dict[str, float]]:
-    """One page through every stage, in memory, and the CPU seconds of each."""
-    values: Values = {"options": options}
-    seconds = {}
-    for stage in stage_names(options.read):
-        entering(stage)
-        start = time.process_time()
-        with blamed(stage):
-            if stage == STAGE_NAMES[0]:
-                values["scan"] = decode()
-            values |= STAGES[stage].run(values)
-        values.pop("scan", None)
-        seconds[stage] = time.process_time() - start
-    return values["outcome"], seconds
 
 
 class Runner:
     """Does stages from the database's queue. It may be made before a fork, if each child then calls `forked`."""
 
-    def __init__(self, database: Engine, worker: str, lease_seconds: float) -> None:
+    def __init__(self, database: Database, worker: str, lease_seconds: float) -> None:
         self.database, self.worker, self.lease_seconds = database, worker, lease_seconds
-        self._options = lru_cache(maxsize=4)(self._load_options)  # with many profiles they are slow to parse
+        self._options = lru_cache(OPTIONS_KEPT)(self._load_options)
+        self._parsed: dict[str, Options] = {}  # by option set: with many profiles they are slow to parse
         self._last: tuple[tuple[int, float] | None, Values] = (None, {})
 
     def forked(self) -> None:
@@ -85,26 +43,26 @@ class Runner:
 
     def run_stage(self, page_id: int, stage: str, task: str) -> Ticket | None:
         """Do one stage if it is still to be done. Returns the ticket for the page's next one."""
-        claim = _patiently(
+        claim = patiently(
             lambda: queue.claim_stage(self.database, page_id, stage, self.worker, task, self.lease_seconds)
         )
         if claim is None:
             return None
         with self._renewing(claim):
             try:
-                with blamed(stage):
-                    return _patiently(lambda: self._split(claim)) if stage == SPLIT else self._compute(claim)
+                with blamed(stage, DatabaseError):
+                    return patiently(lambda: self._split(claim)) if stage == SPLIT else self._compute(claim)
             except PageFailed as failure:
                 cause = str(failure)
                 log.warning("Page %s failed: %s", page_id, cause)
-                _patiently(lambda: queue.fail(self.database, claim, cause))
+                patiently(lambda: queue.fail(self.database, claim, cause))
             except MemoryError:  # Celery would shut the whole worker down
                 self.abandon(page_id, task, OUT_OF_MEMORY)
         return None
 
     def abandon(self, page_id: int, task: str, cause: str) -> None:
         """Spare a dead task's page the wait for its lease to run out."""
-        with suppress(DBAPIError):
+        with suppress(DatabaseError):
             queue.abandon_task(self.database, page_id, task, cause)
 
     def reconcile(self, broker: Broker) -> None:
@@ -114,11 +72,11 @@ class Runner:
     def _compute(self, claim: Claim) -> Ticket | None:
         start = time.process_time()
         values = self._recall(claim)
-        _patiently(lambda: self._load(claim, values))
+        patiently(lambda: self._load(claim, values))
         gave = STAGES[claim.stage].run(values)
         if outcome := gave.get("outcome"):
             found = (outcome.result, outcome.pictures, outcome.to_source.tolist())
-            return _patiently(lambda: queue.finish(self.database, claim, time.process_time() - start, *found))
+            return patiently(lambda: queue.finish(self.database, claim, time.process_time() - start, *found))
         names = stage_names(values["options"].read)
         packed = {name: pack(value) for name, value in gave.items()}
         values.pop("scan", None)
@@ -128,7 +86,7 @@ class Runner:
         self, claim: Claim, start: float, packed: dict[str, bytes], successor: str, values: Values
     ) -> Ticket | None:
         seconds = time.process_time() - start
-        if ticket := _patiently(lambda: queue.advance(self.database, claim, seconds, packed, successor)):
+        if ticket := patiently(lambda: queue.advance(self.database, claim, seconds, packed, successor)):
             self._last = ((claim.page_id, claim.queued_at), values)
         return ticket
 
@@ -157,7 +115,12 @@ class Runner:
             return decode_page(file, claim.number)
 
     def _load_options(self, batch_id: str) -> Options:
-        return Options.model_validate_json(load_options(self.database, batch_id))
+        option_set = get_option_set(self.database, batch_id)
+        options = self._parsed.pop(option_set, None) or Options.model_validate_json(
+            load_options(self.database, batch_id)
+        )
+        self._parsed = dict([*self._parsed.items(), (option_set, options)][-OPTIONS_KEPT:])
+        return options
 
     def _split(self, claim: Claim) -> Ticket | None:
         """A file's other pages start as they are cut, and a second attempt leaves those alone."""
@@ -181,7 +144,7 @@ class Runner:
 
         def renew() -> None:
             while not finished.wait(self.lease_seconds / 3):
-                with suppress(DBAPIError):
+                with suppress(DatabaseError):
                     queue.renew_lease(self.database, claim, self.lease_seconds)
 
         threading.Thread(target=renew, daemon=True).start()
@@ -201,16 +164,3 @@ def _cut(file: Path | bytes, page_ids: dict[int, int]) -> Iterator[dict[int, byt
             yield some
             some = {}
     yield some
-
-
-def _patiently(transaction: Callable[[], T]) -> T:
-    """Ride out a restart of the database, so that it costs the page none of its attempts."""
-    deadline, pause = time.monotonic() + OUTAGE_SECONDS, 0.1
-    while True:
-        try:
-            return transaction()
-        except (OperationalError, InternalError):
-            if time.monotonic() > deadline:
-                raise
-        time.sleep(pause)
-        pause = min(2 * pause, 2)

@@ -14,7 +14,7 @@ from urllib.parse import urlsplit
 
 from celery import Celery, bootsteps, signals
 from celery.exceptions import TimeLimitExceeded, WorkerLostError
-from kombu import Exchange, Queue
+from kombu.entity import Exchange, Queue
 
 from ..models.errors import CannotStart
 from ..models.stages import SPLIT, STAGE_NAMES
@@ -52,7 +52,7 @@ class Broker:
         self.url = url
         self.app: Any = Celery("formmill", set_as_current=False)
         self.app.conf.update(
-            broker_read_url=url,  # `broker_url` would give way to CELERY_BROKER_URL in the environment
+            broker_read_url=url,  # `broker_url` alone would give way to CELERY_BROKER_URL in the environment
             broker_write_url=url,
             broker_url=url,
             broker_connection_max_retries=None,

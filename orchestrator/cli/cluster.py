@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 
 from ...models.errors import CannotStart
 from ...models.stages import SPLIT, STAGE_NAMES
-from ..settings import LEASE_SECONDS, STAGE_SECONDS
+from ..settings import LEASE_SECONDS, STAGE_SECONDS, importing
 from .shared import BrokerUrl, DatabaseUrl, StageSeconds, cluster_broker, cluster_database, require_database_url, say
 
 ALL_STAGES = ",".join((SPLIT, *STAGE_NAMES))
@@ -49,9 +49,10 @@ def worker(
         chosen.add(SPLIT)
     with cluster_database(database_url, max(lease_seconds, LEAST_IDLE_SECONDS)) as database:
         broker = cluster_broker(broker_url)
-        from ...workers.runner import Runner
-        from ...workers.tasks import run_worker
-        from ..pool import count_cores
+        with importing():
+            from ...workers.runner import Runner
+            from ...workers.tasks import run_worker
+            from ..pool import count_cores
 
         runner = Runner(database, f"formmill-{os.getpid()}@{socket.gethostname()}", lease_seconds)
         raise Exit(run_worker(broker, runner, sorted(chosen), concurrency or count_cores(), stage_seconds, alive_file))

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ..settings import STAGE_SECONDS
+from ..settings import STAGE_SECONDS, importing
 from .shared import (
     CardNumbers,
     Images,
@@ -45,9 +45,10 @@ def run(
     start = time.monotonic()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        from ..intake import find_inputs
-        from ..local import run_files
-        from ..pool import count_cores
+        with importing():
+            from ..intake import find_inputs
+            from ..local import run_files
+            from ..pool import count_cores
 
         options = build_options(
             images=images, no_read=no_read, profiles=profiles, prices=prices, words=words, card_numbers=card_numbers

@@ -37,7 +37,7 @@ class Service:
 
     def __init__(self, name: str, log: Path) -> None:
         self.name, self.log = name, log
-        self.process: subprocess.Popen[bytes] | None = None
+        self.process: subprocess.Popen[Any] | None = None
 
     def launch(self, command: Sequence[str | Path], ready: Callable[[], bool] = lambda: True, **how: Any) -> None:
         with self.log.open("ab") as log:

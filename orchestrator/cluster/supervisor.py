@@ -23,7 +23,7 @@ FORMMILL = (sys.executable, "-m", f"{__name__.rpartition('.cluster.')[0]}.cli")
 def run_cluster(folder: Path, workers: int, port: int, flower_port: int, say: Callable[[str], None]) -> None:
     settings = _settings(folder)
     database, broker = (urlsplit(settings[f"FORMMILL_{name}_URL"]) for name in ("DATABASE", "BROKER"))
-    for taken in filter(_in_use, (port, flower_port, database.port or 0, broker.port or 0)):
+    for taken in filter(_taken, (port, flower_port, database.port or 0, broker.port or 0)):
         raise CannotStart(f"Port {taken} is in use. If this cluster is not running already, choose another port.")
     postgres = Postgres(
         folder, database.port or 0, database.password or "", {"max_connections": str(2 * workers + 100)}
@@ -31,8 +31,8 @@ def run_cluster(folder: Path, workers: int, port: int, flower_port: int, say: Ca
     redis = Redis(folder, broker.port or 0, broker.password or "")
     commands = {
         "worker": (["--concurrency", str(workers)], lambda: True),
-        "serve": (["--port", str(port)], partial(_in_use, port)),
-        "flower": (["--port", str(flower_port)], partial(_in_use, flower_port)),
+        "serve": (["--port", str(port)], partial(_listening, port)),
+        "flower": (["--port", str(flower_port)], partial(_listening, flower_port)),
     }
     for stop in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(stop, signal.default_int_handler)
@@ -77,6 +77,12 @@ def _settings(folder: Path) -> dict[str, str]:
         raise CannotStart(f"Cannot keep a cluster in {folder}: {error.strerror}. Choose another folder.") from error
 
 
-def _in_use(port: int) -> bool:
+def _taken(port: int) -> bool:
+    with suppress(OSError), socket.create_server((HOST, port)):
+        return False
+    return True
+
+
+def _listening(port: int) -> bool:
     with socket.socket() as probe:
         return probe.connect_ex((HOST, port)) == 0

@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from support.batches import claim, store
 
-from formmill.storage.batches import count_batches, get_batch
+from formmill.storage.batches import count_batches, get_batch, get_option_set, load_options
 from formmill.storage.pages import list_pages
 from formmill.storage.uploads import CHUNK_BYTES, FileChanged, Receipt, Repeat, Upload, store_batch, whole_file
 
@@ -44,6 +44,13 @@ def test_the_same_bytes_are_a_repeat_only_when_asked(database):
     mixed = store(database, b"b", b"a", once=True)
     assert (mixed.repeats, get_batch(database, mixed.batch_id).pages) == ((Repeat(1, first, "1.tif"),), 1)
     assert store(database, b"a").created
+
+
+def test_batches_share_their_options(database):
+    first, second = (store(database, b"scan").batch_id for _ in range(2))
+    other = store_batch(database, [Upload("a", io.BytesIO(b"a"))], '{"read":false}', name="post", origin="api").batch_id
+    assert get_option_set(database, first) == get_option_set(database, second) != get_option_set(database, other)
+    assert [load_options(database, batch) for batch in (second, other)] == ["{}", '{"read":false}']
 
 
 def test_a_refused_file_is_a_failed_page(database):

@@ -37,12 +37,14 @@ def upgrade() -> None:
 
 
 def create_batches() -> None:
+    op.create_table("option_sets", sa.Column("sha256", sa.Text, primary_key=True), required("options", sa.Text))
     op.create_table(
         "batches",
         sa.Column("id", sa.Text, primary_key=True),
         required("name", sa.Text),
         required("origin", sa.Text),
         required("urgent", sa.Boolean),
+        sa.Column("option_set", sa.Text, sa.ForeignKey("option_sets.sha256"), nullable=False),
         sa.Column("key", sa.Text, unique=True),
         required("created_at", Moment),
         sa.Column("finished_at", Moment),
@@ -51,7 +53,7 @@ def create_batches() -> None:
         required("failed", sa.Integer),
     )
     op.create_index("batches_by_age", "batches", ["created_at", "id"])
-    op.create_table("batch_options", owner("batch_id", sa.Text, "batches.id", True), required("options", sa.Text))
+    op.create_index("ix_batches_option_set", "batches", ["option_set"])
     op.create_table(
         "duties",
         owner("batch_id", sa.Text, "batches.id", True),
