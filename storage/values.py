@@ -123,4 +123,5 @@ def _own_type(name: str) -> Any:
 
 @cache
 def _many(kind: Any) -> TypeAdapter[Any]:
-    return TypeAdapter(GenericAlias(tuple, (kind, ...)))
+    many: Any = GenericAlias(tuple, (kind, ...))
+    return TypeAdapter(many)
