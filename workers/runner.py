@@ -19,8 +19,8 @@ from ..storage.dispatch import Broker, dispatch
 from ..storage.queue import Claim, Ticket
 from ..storage.uploads import whole_file
 from ..storage.values import pack, unpack
-from .graph import STAGES, Values
 from .decode import count_pages, decode_page, split_pages
+from .graph import STAGES, Values
 from .whole_page import OUT_OF_MEMORY, PageFailed, blamed
 
 CUT_PAGES, CUT_BYTES = 20, 16 << 20  # a split commits when it has this many of either
