@@ -108,8 +108,8 @@ def train(data: Array, steps: int) -> Strokes:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--pages", type=int, default=400)
-    parser.add_argument("--steps", type=int, default=16000)
+    parser.add_argument("--pages", type=int, default=320)
+    parser.add_argument("--steps", type=int, default=12000)
     parser.add_argument("--out", type=Path, default=WEIGHTS / "strokes.onnx")
     arguments = parser.parse_args()
     torch.set_num_threads(1)

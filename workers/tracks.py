@@ -63,10 +63,10 @@ class Crossings:
     along: Pair[Array]  # x, y
 
 
-def straight(start: float, end: float, first_level: float, last_level: float, style: RuleStyle = "edge") -> Track:
-    """A track of no thickness, for a side that is implied and not drawn."""
+def straight(start: float, end: float, first_level: float, last_level: float, thickness: float = 0.0) -> Track:
+    """With no thickness it is an edge: a side that is implied and not drawn."""
     path = np.linspace(first_level, last_level, round(end) - round(start) + 1, dtype=np.float32)
-    return Track(round(start), path, 0.0, style)
+    return Track(round(start), path, thickness, "solid" if thickness else "edge")
 
 
 def find_crossings(tracks: Pair[Sequence[Track]], slack: Pair[Array | float]) -> Crossings:

@@ -211,3 +211,21 @@ def test_pictures_give_no_rules_and_no_cells(draw):
     found = structure(sheet)
     assert found.ruling.rules == ()
     assert found.layout.cells == ()
+
+
+def test_a_worn_check_box_is_known_by_its_neighbours():
+    sheet = Sheet(70, 40, seed=1)
+    slots = [sheet.check_box((10, top), "Bold Order", 3) for top in (8, 16, 24)]
+    sheet.tick(slots[2], "✓", 1.6)
+    for place in ((10, 25.5), (13, 27), (12, 24)):
+        sheet.rub(place, 0.4, corner=False)
+    structure(sheet).assert_cells(slots)
+
+
+def test_letterpress_rules_that_stop_short_of_the_uprights():
+    sheet = Sheet(70, 50)
+    rows = sheet.table((10, 10), [9] * 5, [7] * 4, "none", uprights="solid")
+    for slot in sheet.cells:
+        for level in (slot.top, slot.bottom):
+            sheet.rule((slot.left + 0.7, level), (slot.right - 0.7, level))
+    structure(sheet).assert_cells([slot for row in rows for slot in row])

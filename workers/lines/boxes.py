@@ -49,7 +49,7 @@ def _with_hidden_side(figure: Figure, ink: Mask) -> Figure:
     near = float(seen.path[0])
     heading = 1 if arms[0].start + arms[0].end > 2 * near else -1
     for level in (round(near + heading * (last - first)) + shift for shift in (0, -1, 1)):
-        side = Track(round(first), straight(first, last, level, level).path, seen.thickness)
+        side = straight(first, last, level, level, seen.thickness)
         longer = [arm.reaching(level) for arm in arms]
         inked = _is_inked(side, ink, way) and all(_is_inked(arm, ink, 1 - way) for arm in longer)
         if inked and last - first >= LOOP_SIZE:

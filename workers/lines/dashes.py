@@ -5,12 +5,13 @@ from numba import njit
 
 from ...models.arrays import Array, Mask
 from ...models.geometry import px
-from .trace import Trace, run_through
+from .trace import LETTER_SPACING, Trace, run_through
 
 DASH_THICKNESS = px(0.9)
 DASH_LENGTH = px(6)
 DASH_GAP = px(2.2)
 OVERWRITTEN_LENGTH = px(45)  # of a dashed rule that writing may hide
+STEM_LENGTH = px(1)
 MIN_DOTS = 6
 MIN_DASHES = 4
 MIN_LENGTH = px(5)
@@ -27,7 +28,19 @@ def trace_dashes(ink: Mask, boxes: Array) -> list[Trace]:
     counts = np.bincount(chain_of)
     ends = np.cumsum(counts)
     chains = (dashes[order[ends[n] - counts[n] : ends[n]]] for n in np.flatnonzero(counts >= MIN_DASHES))
-    return [trace for chain in chains if (trace := _as_trace(chain))]
+    return [trace for chain in chains if (trace := _as_trace(chain)) and not _are_stems(chain, ink)]
+
+
+def _are_stems(chain: Array, ink: Mask) -> bool:
+    """Letters such as l may happen to stand in line from row to row, but other letters flank them."""
+    if np.median(chain[:, 2] - chain[:, 0]) < STEM_LENGTH:
+        return False
+    flanked = [
+        ink[max(top - LETTER_SPACING, 0) : top, left:right].any()
+        or ink[bottom : bottom + LETTER_SPACING, left:right].any()
+        for left, top, right, bottom in chain[:MIN_DOTS].tolist()
+    ]
+    return sum(flanked) > len(flanked) / 2
 
 
 def _as_trace(chain: Array) -> Trace | None:

@@ -18,7 +18,8 @@ INSET = 2  # px of the reduced image
 CORNER_PX = 1.8  # of the reduced image: how far an outline may stray from its polygon
 MAX_SLOPE = 0.03
 STRAIGHT_SHARE = 0.85  # of an outline that must be level or upright; photographs and logos have less
-SOLID_SHARE = 0.88  # of its box that a small area must fill; a large letter fills less
+SOLID_SHARE = 0.85  # of its box that a small area must fill; a large letter fills less
+SMALL_PANEL = px(8)
 BLOT_SIZE = px(20)
 LETTER_SIZE = px(45)
 
@@ -62,7 +63,7 @@ def _is_panel(outline: Array, black: bool, faint: bool) -> bool:
     narrow, wide = sorted((side + (-2 * INSET - 2 if hole else 2 * INSET)) * SHADE_STEP for side in (width, height))
     solid = abs(area) >= SOLID_SHARE * (width - 1) * (height - 1)
     if faint:
-        return solid and not hole and narrow >= 2 * MIN_SIDE and wide >= 2 * MIN_AREA_LENGTH
+        return solid and not hole and narrow >= 2 * MIN_SIDE and wide >= 3 * MIN_AREA_LENGTH
     return (
         narrow >= MIN_SIDE
         and wide >= MIN_AREA_LENGTH
@@ -72,6 +73,12 @@ def _is_panel(outline: Array, black: bool, faint: bool) -> bool:
 
 def _sides(outline: Array) -> list[tuple[int, Track]]:
     """The level and upright sides of an outline, or none if it is not made of such."""
+    left, top, width, height = cv2.boundingRect(outline)
+    if max(width, height) * SHADE_STEP <= SMALL_PANEL:  # too small to bend, and its outline is rough
+        box = (
+            np.array([left - INSET, top - INSET, left + width + INSET, top + height + INSET]) * SHADE_STEP - 0.5
+        ).tolist()
+        return [(way, straight(*box[way::2], level, level)) for way in (0, 1) for level in box[1 - way :: 2]]
     corners = cv2.approxPolyDP(outline, CORNER_PX, True)[:, 0]
     place = {point: n for n, point in enumerate(map(tuple, outline.tolist()))}
     stops = sorted(place[corner] for corner in map(tuple, corners.tolist()))

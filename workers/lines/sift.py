@@ -5,6 +5,7 @@ other rules hold it at its ends.
 """
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from .crowds import crowded
 from .folds import without_flaps
 from .fragments import join_fragments
 from .trace import BREAK_LENGTH, Trace
+from .twins import twin_boxes
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,9 @@ def sift(traces: Pair[list[Trace]], edges: Pair[list[Track]], ink: Mask, pieces:
     framed = _framed(ways, _held(ways, False))
     tracks = [*ways[0].rules(ways[1], framed).values()], [*ways[1].rules(ways[0], framed[::-1]).values()]
     drawn = framed[0][ways[0].track[rounded]] & framed[1][ways[1].track[rounded]]
-    for across, down in drawn_boxes(_loose_figures(ways, _held(ways, True)), ink, pieces):
+    boxes = drawn_boxes(_loose_figures(ways, _held(ways, True)), ink, pieces)
+    loose = list(compress(pool[0], ~framed[0])), list(compress(pool[1], ~framed[1]))
+    for across, down in boxes + twin_boxes(boxes, loose, tracks, ink):
         tracks[0].extend(across)
         tracks[1].extend(down)
         ends = np.array([(track.tip(side), track.path[-side]) for track in across for side in (0, 1)])

@@ -20,7 +20,9 @@ DROPOUT_LENGTH = px(3.2)  # the same for a scanner and a hairline
 NICK_LENGTH = 2  # px: a break this short is noise, whatever lies past it
 RESUME_LENGTH = px(0.6)  # of bare line that must follow a break
 HAIRLINE_PX = 2  # no letter is so thin, and a scanner sees such a line only in patches
+LETTER_HEIGHT = px(3.8)
 LETTER_SPACING = px(0.8)
+ROUGH_PX = 2  # a line that is no thicker than this in places has nothing lying on it
 STEER = 0.15  # share of a bare column's offset that the level takes on
 MAX_SLOPE = 0.06
 MIN_SLENDERNESS = 5  # length over thickness
@@ -97,8 +99,8 @@ def _resumes(ink: Mask, x: int, step: int, level: float, thickness: int) -> bool
             return False
         state, _, height = _column(ink, x + ahead * step, level, thickness)
         if state != BARE:
-            return ahead >= 2 and height > 2 * MAX_THICKNESS  # a stub that runs into a crossing rule
-        if ahead >= 2 and height < thickness - 1:
+            return ahead >= 2 and height > MAX_THICKNESS + 2  # a stub that runs into a crossing rule
+        if ahead >= 2 + thickness // 2 and height < thickness - 1:
             return False
     return True
 
@@ -106,6 +108,11 @@ def _resumes(ink: Mask, x: int, step: int, level: float, thickness: int) -> bool
 @njit(cache=True)
 def _among_letters(ink: Mask, x: int, step: int, level: float, thickness: int) -> bool:
     """Whether other ink flanks the line for a stretch from `x`, as the next letter of a word flanks a stem."""
+    bare = 0
+    for ahead in range(x, min(max(x + step * LETTER_HEIGHT, -1), ink.shape[1]), step):
+        bare += _column(ink, ahead, level, thickness)[0] == BARE
+    if bare >= 0.95 * LETTER_HEIGHT:
+        return False
     flanked = 0
     for ahead in range(x, min(max(x + step * SEED_LENGTH, -1), ink.shape[1]), step):
         for offset in range(thickness // 2 + 3, thickness // 2 + LETTER_SPACING):
@@ -172,14 +179,15 @@ def _foothold(ink: Mask, y: int, start: int, stop: int) -> tuple[int, float, int
 
 
 @njit(cache=True)
-def _measure(seen: Array, row: Array) -> None:
+def _measure(seen: Array, thickness: int, row: Array) -> None:
     """Fills a trace's row of figures from what the walk saw between its ends."""
     n = sx = sxx = sy = syy = sxy = sh = shh = 0.0
-    stretch = blank = unbroken = breaks = inked = 0
+    stretch = blank = unbroken = breaks = inked = covered = 0
     for x in range(len(seen)):
         blank = blank + 1 if seen[x, 0] == BLANK else 0
         stretch = 0 if blank > NICK_LENGTH else stretch + 1
         inked += blank == 0
+        covered += seen[x, 2] > thickness + ROUGH_PX
         breaks += blank == NICK_LENGTH + 1
         unbroken = max(unbroken, stretch)
         if seen[x, 0] == BARE:
@@ -188,7 +196,7 @@ def _measure(seen: Array, row: Array) -> None:
             sh, shh = sh + height, shh + height * height
     n = max(n, 1.0)
     slope = (sxy - sx * sy / n) / max(sxx - sx * sx / n, 1.0)
-    row[2], row[3] = sh / n, n / max(inked, 1)
+    row[2], row[3] = sh / n, 1 - covered / max(inked, 1)
     row[4] = max(syy - sy * sy / n - slope * (sxy - sx * sy / n), 0.0) ** 0.5 / n**0.5
     row[11] = inked / len(seen)
     row[5], row[6], row[7], row[10] = max(shh / n - (sh / n) ** 2, 0.0) ** 0.5, slope, unbroken, breaks
@@ -227,6 +235,6 @@ def _trace_all(ink: Mask, seeds: Array) -> tuple[Array, Array]:
             paths[used + x] = seen[first + x, 3]
         row = rows[count]
         row[0], row[1], row[8], row[9] = first, length, first - first_ink, last_ink - last
-        _measure(seen[first : last + 1], row)
+        _measure(seen[first : last + 1], thickness, row)
         count, used = count + 1, used + length
     return rows[:count], paths[:used]
