@@ -57,9 +57,9 @@ def _bridged(frame: Frame, way: int) -> list[Track]:
         # A loose part counts whole: a side may be broken twice.
         arms = [overhangs.get((n, side), 0 if n in attached else len(tracks[n])) for n, side in ((left, 1), (right, 0))]
         drift = abs(tracks[left].path[-1] - tracks[right].path[0])
-        alike = (
-            tracks[left].style == tracks[right].style and abs(tracks[left].thickness - tracks[right].thickness) < 2.5
-        )
+        alike = (tracks[left].style == "edge") == (tracks[right].style == "edge") and abs(
+            tracks[left].thickness - tracks[right].thickness
+        ) < 2.5
         if shared >= 0 or drift > IN_LINE_PX - 0.01 * shared or not alike or not {left, right} & attached:
             continue
         # The less there is to hold a side, the less of it may be missing.

@@ -62,13 +62,9 @@ def _is_panel(outline: Array, black: bool, faint: bool) -> bool:
     hole = area > 0
     narrow, wide = sorted((side + (-2 * INSET - 2 if hole else 2 * INSET)) * SHADE_STEP for side in (width, height))
     solid = abs(area) >= SOLID_SHARE * (width - 1) * (height - 1)
-    if faint:
-        return solid and not hole and narrow >= 2 * MIN_SIDE and wide >= 3 * MIN_AREA_LENGTH
-    return (
-        narrow >= MIN_SIDE
-        and wide >= MIN_AREA_LENGTH
-        and (solid or wide > (LETTER_SIZE if black or hole else BLOT_SIZE))
-    )
+    if faint or hole:
+        return solid and not (faint and hole) and narrow >= 1.5 * MIN_SIDE and wide >= 3 * MIN_AREA_LENGTH
+    return narrow >= MIN_SIDE and wide >= MIN_AREA_LENGTH and (solid or wide > (LETTER_SIZE if black else BLOT_SIZE))
 
 
 def _sides(outline: Array) -> list[tuple[int, Track]]:
@@ -91,7 +87,7 @@ def _sides(outline: Array) -> list[tuple[int, Track]]:
         if abs(move[1 - way]) > MAX_SLOPE * abs(move[way]) + 2 * CORNER_PX or abs(move[way]) < 2:
             continue
         length += len(points)
-        if abs(move[way]) * SHADE_STEP < MIN_SIDE and len(stops) > 4:
+        if abs(move[way]) * SHADE_STEP < MIN_AREA_LENGTH and len(stops) > 6:
             continue  # a nick in the outline
         # The area lies to the left of its outline, whose pixels are the area's own.
         outward = (INSET + 0.5) * np.sign(move[way]) * (-1 if way else 1)

@@ -20,7 +20,7 @@ DROPOUT_LENGTH = px(3.2)  # the same for a scanner and a hairline
 NICK_LENGTH = 2  # px: a break this short is noise, whatever lies past it
 RESUME_LENGTH = px(0.6)  # of bare line that must follow a break
 HAIRLINE_PX = 2  # no letter is so thin, and a scanner sees such a line only in patches
-LETTER_HEIGHT = px(3.8)
+LETTER_HEIGHT = px(4.6)
 LETTER_SPACING = px(0.8)
 ROUGH_PX = 2  # a line that is no thicker than this in places has nothing lying on it
 STEER = 0.15  # share of a bare column's offset that the level takes on
@@ -106,13 +106,17 @@ def _resumes(ink: Mask, x: int, step: int, level: float, thickness: int) -> bool
 
 
 @njit(cache=True)
-def _among_letters(ink: Mask, x: int, step: int, level: float, thickness: int) -> bool:
-    """Whether other ink flanks the line for a stretch from `x`, as the next letter of a word flanks a stem."""
+def _outruns_letters(ink: Mask, x: int, step: int, level: float, thickness: int) -> bool:
+    """Whether the line goes on bare from `x` for longer than the stem of a letter."""
     bare = 0
     for ahead in range(x, min(max(x + step * LETTER_HEIGHT, -1), ink.shape[1]), step):
         bare += _column(ink, ahead, level, thickness)[0] == BARE
-    if bare >= 0.95 * LETTER_HEIGHT:
-        return False
+    return bare >= 0.92 * LETTER_HEIGHT
+
+
+@njit(cache=True)
+def _among_letters(ink: Mask, x: int, step: int, level: float, thickness: int) -> bool:
+    """Whether other ink flanks the line for a stretch from `x`, as the next letter of a word flanks a stem."""
     flanked = 0
     for ahead in range(x, min(max(x + step * SEED_LENGTH, -1), ink.shape[1]), step):
         for offset in range(thickness // 2 + 3, thickness // 2 + LETTER_SPACING):
@@ -130,14 +134,17 @@ def _walk(ink: Mask, claimed: Mask, x: int, step: int, level: float, thickness: 
     """Notes each column's state, middle, height and level in `seen`. Returns the last bare and last inked column."""
     last_bare = last_ink = x
     streak = 0  # bare columns in a row, up to the last ink
-    first, faded = x, False
+    first, faded, crossed = x, False, -BREAK_LENGTH
     while 0 <= x < ink.shape[1] and abs(x - last_ink) <= (DROPOUT_LENGTH if faded else BREAK_LENGTH):
         state, middle, height = _column(ink, x, level, thickness)
         if state != BLANK:
             if abs(x - last_ink) > NICK_LENGTH + 1:
                 resumes = faded and state == BARE and height <= HAIRLINE_PX
                 resumes = resumes or (streak >= 2 and _resumes(ink, x, step, level, thickness))
-                if not resumes or _among_letters(ink, x, step, level, thickness):
+                # A rule that ends on another often points at a letter in the next cell.
+                ended = abs(last_ink - crossed) <= 3 and not (faded and height == 1)
+                resumes = resumes and not ended and not _among_letters(ink, x, step, level, thickness)
+                if not (resumes or _outruns_letters(ink, x, step, level, thickness)):
                     break
             if state == BARE:
                 faded = height <= HAIRLINE_PX and thickness <= HAIRLINE_PX + 1 and abs(x - first) >= RESUME_LENGTH
@@ -147,6 +154,7 @@ def _walk(ink: Mask, claimed: Mask, x: int, step: int, level: float, thickness: 
             last_ink = x
             streak = streak + 1 if state == BARE else 0
             faded &= state == BARE or height > MAX_THICKNESS  # through a crossing rule, but not through a letter
+            crossed = x if height > 2 * MAX_THICKNESS else crossed
             # A bare column or two, far into other ink, are a chance.
             if state == BARE and (streak >= 3 or abs(x - last_bare) <= 2):
                 last_bare = x

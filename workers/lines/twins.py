@@ -4,7 +4,7 @@ import numpy as np
 
 from ...models.arrays import Array, Mask
 from ...models.geometry import Box
-from ..tracks import Pair, straight
+from ..tracks import Pair, Track, straight
 from .boxes import LETTER_SIZE, Figure
 from .trace import Trace
 
