@@ -19,8 +19,8 @@ def repair_corners(frame: Frame, writing: Ink) -> tuple[Frame, list[Point]]:
     are then drawn on to the repaired frame. A corner that has lost the whole of one arm is not repaired.
     """
     pairs = [(across, down) for across in frame.open_ends[0] for down in frame.open_ends[1] if _facing(across, down)]
-    pairs = _of_one_figure(frame, pairs)
     pairs.sort(key=lambda ends: -(ends[1].level * ends[0].heading + ends[0].level * ends[1].heading))
+    pairs = _of_one_figure(frame, pairs)
     taken: set[End] = set()
     corners, reaches = [], []
     for across, down in pairs:
@@ -36,10 +36,11 @@ def repair_corners(frame: Frame, writing: Ink) -> tuple[Frame, list[Point]]:
 
 
 def _of_one_figure(frame: Frame, pairs: list[Pair[End]]) -> list[Pair[End]]:
-    """Ends of connected rules, or of the two halves of a box that has lost opposite corners."""
+    """Ends of connected rules; then those of the two halves of a box that has lost opposite corners."""
     figures = [(frame.groups[0][across.index], frame.groups[1][down.index]) for across, down in pairs]
-    known = set(figures)
-    return [ends for ends, (first, second) in zip(pairs, figures, strict=True) if (second, first) in known]
+    whole = [ends for ends, (first, second) in zip(pairs, figures, strict=True) if first == second]
+    halves = {(second, first) for first, second in figures if first != second}
+    return whole + [ends for ends, both in zip(pairs, figures, strict=True) if both in halves]
 
 
 def _missing(end: End, other: End) -> float:

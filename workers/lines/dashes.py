@@ -46,11 +46,15 @@ def _are_stems(chain: Array, ink: Mask) -> bool:
 def _as_trace(chain: Array) -> Trace | None:
     left, top, right, bottom = chain.T
     steps = np.diff(left + right) / 2
-    pitch = float(np.median(steps))
+    hidden = left[1:] - right[:-1] > DASH_GAP  # by a crossing rule or by writing
+    if hidden.all():
+        return None
+    pitch = float(np.median(steps[~hidden]))
     even = np.abs(steps - pitch) <= max(1.5, 0.2 * pitch)
-    even &= left[1:] - right[:-1] <= DASH_GAP
-    near = np.flatnonzero(even)
-    if even.mean() < EVEN_SHARE or len(near) + 1 < (MIN_DOTS if np.median(right - left) < px(0.8) else MIN_DASHES):
+    near = np.flatnonzero(even & ~hidden)
+    if len(near) < EVEN_SHARE * (len(steps) - 0.7 * hidden.sum()) or len(near) + 1 < (
+        MIN_DOTS if np.median(right - left) < px(0.8) else MIN_DASHES
+    ):
         return None
     # A full stop of the caption may stand in line with a leader.
     kept = np.s_[near[0] : near[-1] + 2] if len(chain) < 4 * MIN_DOTS else np.s_[:]

@@ -8,6 +8,7 @@ from ..tracks import Track
 from .trace import BREAK_LENGTH
 
 DOUBLE_SPACING = px(1.2)  # between the middles of a double rule's lines
+ABUTTING = px(0.5)
 EDGE_SPACING = px(0.9)  # a tint's edge this near to a rule is that rule
 
 
@@ -20,7 +21,8 @@ def _in_line(tracks: list[Track]) -> list[Track]:
     half = np.array([track.thickness / 2 for track in tracks])
     edge = np.array([track.style == "edge" for track in tracks], bool)
     touching = distance <= np.maximum(half[first] + half[second], 2.0)
-    linked = np.where(edge[first] | edge[second], shared >= -px(0.5), touching & (shared >= -px(0.5)))
+    dashed = np.array([track.style == "dashed" for track in tracks], bool)
+    linked = (touching | edge[first] | edge[second]) & ((shared >= -ABUTTING) | dashed[first] | dashed[second])
     return joined(tracks, first[linked], second[linked])
 
 
