@@ -108,13 +108,14 @@ class Contenders:
         spans = self._by_trace(touching).all(axis=1) & (self.length >= MIN_SIDE - px(0.6))
         # A stroke of writing that gets as far as a rule seldom stops inside it.
         flush = self._by_trace(touching & (self.gap >= -other.thickness[other.track, None] - FLUSH_PX))
+        arm = other_ends & other.long[other.track] & no_thicker & (self.covered.max(axis=1) <= px(0.8))
         held = (
             self.long
             | (spans & (self.continues | self._any(other_ends) | (flush.all(axis=1) & self.bare & ~self.penned)))
             | (nearly.all(axis=1) & (self.length >= 0.8 * LONG_RULE) & (spans | self.continues))
             | (spans & self.crisp & ~self.penned & self._any(on_long & no_thicker))
             | (stub & nearly.all(axis=1) & (self.continues | self._any(on_long & no_thicker)))
-            | (self._any(other_ends & other.long[other.track] & no_thicker) & (self.crisp | self.continues))
+            | (self._any(arm) & (self.crisp | self.continues))
             | (stub & (self.length >= np.maximum(LONG_STUB, 12 * self.thickness)))
             | (self._any(on_long) & self.continues & (self.length >= 10 * self.thickness))
             | self._teeth(other, on_long & self.crisp[self.track])
