@@ -15,9 +15,10 @@ WORDS_FILE = Path(__file__).with_name("words.toml")
 LONGEST_TERM = 6  # in words, or in characters of a script without spaces
 FUZZY_LETTERS = 6  # a term this long may have one letter wrong, and may lie inside a compound
 ANY_LANGUAGE = "en"  # its words turn up on forms of every language
+TELLING_LETTERS = 9  # a term this long needs no other of its language on the page
 UNSPACED = "\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"  # kana, Han and Hangul: each character counts as a word
 _LETTER = rf"[^\W\d_{UNSPACED}]"
-_WORD = re.compile(rf"[{UNSPACED}]|(?:[01](?={_LETTER}{{3}}))?{_LETTER}+(?:[015]{_LETTER}+)*|#")
+_WORD = re.compile(rf"[{UNSPACED}]|(?:[01](?={_LETTER}{{3}}))?{_LETTER}+(?:[015]{_LETTER}+)*|#|(?<=P)0|(?<=P\.)0")
 _GLUED = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _LOOKALIKES = str.maketrans("01i5", "olls")
 
@@ -55,8 +56,8 @@ class Lexicon:
             if key := "".join(word for word, _, _ in _words(term)):
                 self._senses[key] = self._senses.get(key, frozenset()) | {(meaning, "".join(language) or ANY_LANGUAGE)}
         self._near: dict[str, list[str]] = {}  # each long term, under itself and under itself less any one letter
-        for key in self._senses:
-            if len(key) >= FUZZY_LETTERS - 1:
+        for key, senses in self._senses.items():
+            if len(key) >= FUZZY_LETTERS - 1 and any(meaning != "other" for meaning, _ in senses):
                 for shorter in _less_one(key):
                     self._near.setdefault(shorter, []).append(key)
 
@@ -109,11 +110,13 @@ def in_page_languages(found: Sequence[Sequence[Hit]]) -> list[tuple[Hit, ...]]:
     votes: Counter[str] = Counter()
     for term, languages in terms.items():
         if ANY_LANGUAGE not in languages:
-            votes.update(dict.fromkeys(languages, min(len(term) if term.isascii() else 9, 9)))
+            votes.update(
+                dict.fromkeys(languages, min(len(term), TELLING_LETTERS) if term.isascii() else TELLING_LETTERS)
+            )
     spoken = {language for language, letters in votes.items() if letters >= max(14, max(votes.values()) / 3)}
 
     def kept(hit: Hit) -> Hit:
-        sure = hit.exact and (len(hit.term) > FUZZY_LETTERS or not hit.term.isascii())
+        sure = hit.exact and (len(hit.term) >= TELLING_LETTERS or not hit.term.isascii())
         senses = frozenset(sense for sense in hit.senses if sense[1] in spoken or sense[1] == ANY_LANGUAGE)
         return hit if senses == hit.senses or (sure and not senses) else replace(hit, senses=senses)
 

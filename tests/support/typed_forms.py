@@ -1,11 +1,13 @@
 """Forms sketched in plain text, as the values that faultless stages would make of them.
 
-`____` is an underline, `[]` a check box, and `+--+` with `|` draws cells; two spaces part phrases. After `‖`, a line
-names the regions that it belongs to: C, R, I, A and P for the customer, return address, items, amounts and payment. A
-capital says that the region must hold the line, a small letter that it may; `P:40-90` means those columns only.
+`____` is an underline, `[]` a check box, and `+--+` with `|` draws cells (a comb, if three columns wide); two spaces
+part phrases. After `‖`, a line names the regions that it belongs to: C, R, I, A and P for the customer, return
+address, items, amounts and payment. A capital says that the region must hold the line, a small letter that it may;
+`P:40-90` means those columns only.
 """
 
 import re
+from itertools import groupby
 
 import numpy as np
 
@@ -51,11 +53,17 @@ class TypedForm:
         for x, column in enumerate(zip(*self.rows, strict=False)):
             uprights = re.finditer(r"\+\|[|+]*", "".join(column))
             rules += [((_x(x + 0.5), _y(m.start() + 0.5)), (_x(x + 0.5), _y(m.end() - 0.5))) for m in uprights]
+        small = [
+            (box[1], box[0], box[2], number) for number, box in enumerate(cells, 1) if box[2] - box[0] == 3 * ACROSS
+        ]
+        combs = [[each[3] for each in row] for _, row in groupby(sorted(small), key=lambda each: each[0])]
         paper = find_pieces(np.zeros((1, 1), bool))
         paper = type(paper)((max(px(297), _y(len(self.rows))), px(210)), paper.runs, paper.offsets)
         return (
             Ruling(tuple(Rule(points=points, thickness=3) for points in rules), paper, paper),
-            Layout(cells=tuple(Cell(id=number, polygon=outline(box)) for number, box in enumerate(cells, 1))),
+            Layout(
+                cells=tuple(Cell(id=number, polygon=outline(box)) for number, box in enumerate(cells, 1)), combs=combs
+            ),
             Classification(cells={}, phrases=tuple(Phrase(pieces=(), box=box, cell=0) for box, _ in phrases)),
             Reading(phrases=tuple(Text(text=text, confidence=1) for _, text in phrases), cells={}),
         )

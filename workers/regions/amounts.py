@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from ...models.geometry import Box, px, union
 from .anchors import CUSTOMER, HEADINGS, PAYMENT, SUMS, Anchor, entry, find_anchors
-from .boxes import holds, middle
+from .boxes import gap_down, holds, middle, same_row, shared
 from .form import Form, Line
-from .groups import Group, group_anchors, hull
+from .groups import Group, group_anchors, hull, meanings_of
 from .signatures import AMOUNTS_SIGNATURES, Candidate, strength
 
 ROW_STEP = px(8)
@@ -19,8 +19,9 @@ def find_amounts(form: Form, headings: Sequence[Box]) -> list[Candidate]:
     candidates = []
     for group in group_anchors(form, anchors, SUMS, _completes):
         if worth := strength(group, AMOUNTS_SIGNATURES):
-            box = _with_unknown_sums(form, hull(_to_the_total(group)))
-            candidates.append(Candidate(box, worth + 0.02 * min(len(group), 5) + 0.05 * box[3] / form.box[3]))
+            box = _with_unknown_sums(form, hull(_to_the_total(group)), "total" in meanings_of(group))
+            rows = len({anchor.line for anchor in group if anchor.slot})
+            candidates.append(Candidate(box, worth + 0.04 * min(rows, 5) + 0.05 * box[3] / form.box[3]))
     return candidates
 
 
@@ -39,30 +40,46 @@ def _completes(first: Group, second: Group) -> bool:
     return all(ends) and abs(max(ends[0]) - max(ends[1])) <= COLUMN_SLACK
 
 
+def _stands_between(nearer: Anchor, note: Anchor) -> bool:
+    """Whether a slot that a note far to its left would claim has a caption of its own."""
+    return note.line.priced and nearer.line.box[0] > note.line.box[2] + px(20) and shared(nearer.box, note.box) > 0.4
+
+
 def _to_the_total(group: list[Anchor]) -> list[Anchor]:
     """The sums that have a slot, as far as the last total; notes about postage and discounts stand around them."""
     entries = [anchor for anchor in group if anchor.slot]
     entries = [each for each in entries if each.box[2] > each.line.box[2] + px(8)] or entries or group
+    entries = [each for each in entries if not any(_stands_between(other, each) for other in entries)]
     totals = [anchor for anchor in entries if "total" in anchor.meanings] or entries
     last = max(totals, key=lambda anchor: anchor.box[3]).box
     above = [anchor for anchor in entries if anchor.box[1] < last[3] and anchor.box[2] > last[0]]
-    return [anchor for anchor in above if anchor.box[2] >= last[2] - px(40) or anchor.line.share(SUMS) >= 0.5]
+    stacked = [anchor for anchor in above if anchor.box[2] >= last[2] - px(40) or anchor.line.share(SUMS) >= 0.5]
+    return stacked + [anchor for anchor in entries if same_row(anchor.box, last) and not anchor.line.priced]
 
 
-def _with_unknown_sums(form: Form, box: Box) -> Box:
-    """With the rows among and just above the sums whose captions are no known term, but are set like the others."""
-
-    def slots_on_row(line: Line) -> int:
-        y = round(middle(line.box)[1])
-        return len(form.slots_at((0, y, box[2], y + 1)))
-
+def _with_unknown_sums(form: Form, box: Box, has_total: bool) -> Box:
+    """With the rows whose captions are no known term but are set like the others: among the sums and just above them,
+    and just beneath them if none is the total."""
     known = [line for line in form.print_at(box) if line.meanings & SUMS and holds(box, line.box)]
-    above = form.print_at((box[0], box[1] - 3 * ROW_STEP, box[2], box[3]))
-    for line in sorted(above, key=lambda line: -line.box[3]) if known else []:
-        first = known[0]
+    if not known:
+        return box
+    first = known[0]
+    near = form.print_at((box[0], box[1] - 3 * ROW_STEP, box[2], box[3] + (0 if has_total else 2 * ROW_STEP)))
+    for line in sorted(near, key=lambda line: gap_down(line.box, box)):
         aligned = abs(line.box[2] - first.box[2]) <= px(1.5) or abs(line.box[0] - first.box[0]) <= px(1.5)
-        near = line.box[3] > box[1] - ROW_STEP and (line.box[0] > 0.3 * form.box[2] or line.box[3] > box[1])
-        if aligned and near and line.letters > 3 and slots_on_row(line) <= slots_on_row(first):
+        if aligned and gap_down(line.box, box) < ROW_STEP and line.letters > 3 and not _may_be_item(form, line, first):
             found, slot = entry(form, line, SUMS)
             box = union([box, found]) if slot and abs(found[2] - box[2]) <= px(4) else box
     return box
+
+
+def _may_be_item(form: Form, line: Line, a_sum: Line) -> bool:
+    """Goods have more slots on their row than a sum has, or start at the left of a table or beside a price."""
+
+    def row(of: Line) -> Box:
+        y = round(middle(of.box)[1])
+        return 0, y, form.box[2], y + 1
+
+    at_left = line.box[0] < 0.3 * form.box[2] and line.box[3] < a_sum.box[1]
+    like_goods = bool(line.cell) or any(each.priced for each in form.print_at(row(line)))
+    return len(form.slots_at(row(line))) > len(form.slots_at(row(a_sum))) or (at_left and like_goods)

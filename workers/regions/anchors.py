@@ -69,6 +69,8 @@ def entry(form: Form, line: Line, family: frozenset[str] = frozenset()) -> tuple
         slot |= beside >= px(14) + left - line.cell[0] or beneath >= px(2.5) + top - line.cell[1]
         if len(own) <= 4:
             box, reach = union([box, line.cell]), px(3) if slot and family != SUMS else reach
+    elif line.cell and _heads_empty_box(form, line, line.cell):
+        return line.cell, True
     short = not slot and (line.letters <= 20 or line.share(family) >= 0.3) and line.meanings != {"payment"}
     short &= family != SUMS or (line.is_caption(SUMS) and len(line.hits) == 1)
     over = _slots_over(form, line) if short and family != SUMS else []
@@ -79,6 +81,13 @@ def entry(form: Form, line: Line, family: frozenset[str] = frozenset()) -> tuple
     if short and (stacked := over + _slots_under(form, line)):
         return union([box, *stacked]), True
     return box, slot
+
+
+def _heads_empty_box(form: Form, line: Line, cell: Box) -> bool:
+    """Whether a caption stands at the top of a box that is left free for several lines."""
+    inner = grown(cell, -px(1))
+    at_top = line.box[1] - cell[1] <= px(5) and height(cell) <= 2.5 * ROW_HEIGHT
+    return at_top and len(form.print_at(inner)) <= 3 and not form.underlines.touching(inner)
 
 
 def _along_row(form: Form, line: Line, start: Box, family: frozenset[str], reach: int) -> list[Box]:
@@ -108,7 +117,7 @@ def _bars_the_way(form: Form, box: Box, print_: Line | None, family: frozenset[s
     if any(each.prose or foreign(each, family) for each in inside):
         return True
     letters = sum(each.letters for each in inside)
-    if not print_ and gap > px(1.5) and letters > 5:
+    if not print_ and gap > px(1.5) and letters > 2:
         return True  # a box that stands apart and has its own caption
     if not print_ and is_tick_box(box) and gap > NEXT_GAP:
         return len(form.cells.touching(grown(box, px(1.5)))) < 2  # a check box far off, and no comb
@@ -129,11 +138,18 @@ def _slots_over(form: Form, line: Line) -> list[Box]:
 def _slots_under(form: Form, line: Line) -> list[Box]:
     """Those in line with a caption that have no caption of their own before them."""
     left, top, right, bottom = line.box
-    under = []
-    for box in form.slots_at((left, bottom, right, bottom + px(5))):
+    under, beneath = [], (left, bottom, right, bottom + px(5))
+    tall = [cell for cell in form.cells.touching(beneath) if ROW_HEIGHT < height(cell) <= 2.5 * ROW_HEIGHT]
+    for box in form.slots_at(beneath) + tall:
         in_line = -px(6) <= box[0] - left <= px(14) or abs(middle(box)[0] - middle(line.box)[0]) <= px(6)
         before = form.print_at((box[0] - px(5), max(box[3] - px(2.5), bottom), box[0], box[3] - px(0.5)))
-        if box[1] > top - px(1) and width(box) >= px(8) and in_line and not before and vacant(form, box):
+        if (
+            box[1] > top - px(1)
+            and width(box) >= px(8)
+            and in_line
+            and not before
+            and (vacant(form, box) or (box in tall and len(form.print_at(box)) == 1))
+        ):
             under.append(box)
     return under
 

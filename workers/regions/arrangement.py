@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping, Sequence
 
 from ...models.geometry import Box, px
 from ...models.region import REGION_KINDS, RegionKind
-from .boxes import gap_across, middle, shared
+from .boxes import gap_across, height, middle, same_row, shared
 from .consistency import Arc, best_labelling
 from .signatures import Candidate
 
-MOST_CANDIDATES = 8  # for one region
+MOST_CANDIDATES = 12  # for one region
 MOST_SHARED = 0.35  # of the smaller of two regions; boxes around blocks that are not rectangles do overlap
 
 
@@ -20,7 +20,8 @@ def _follows(items: Box, amounts: Box) -> bool:
     """The sums are under the items or at their right, and never among them."""
     under = amounts[1] >= items[3] - px(3)
     beside = gap_across(items, amounts) > -px(3) and middle(amounts)[0] > items[2] and amounts[3] > items[1]
-    return under or beside
+    one_sentence = height(items) < px(12) and same_row(items, amounts)  # "__ copies at $5, in all $__"
+    return under or beside or one_sentence
 
 
 def between(

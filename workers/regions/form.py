@@ -91,6 +91,7 @@ class Form:
     cells: Shelf
     underlines: Shelf  # each with the room above it
     uprights: Shelf
+    combs: Shelf  # each row of boxes for single characters, as one box
     ticks: Shelf  # check boxes and bubbles
 
     @cached_property
@@ -104,8 +105,12 @@ class Form:
         return [line for line in self.lines_at(box) if not line.handwritten]
 
     def slots_at(self, box: Box) -> list[Box]:
-        """Underlines, and the cells that are low enough to be one entry's."""
-        return self.underlines.touching(box) + [cell for cell in self.cells.touching(box) if height(cell) <= ROW_HEIGHT]
+        """Underlines, combs, and the cells that are low enough to be one entry's."""
+        return (
+            self.underlines.touching(box)
+            + self.combs.touching(box)
+            + [cell for cell in self.cells.touching(box) if height(cell) <= ROW_HEIGHT]
+        )
 
     def parted(self, first: Box, second: Box) -> bool:
         """Whether the side of a frame runs between two boxes on one row."""
@@ -143,11 +148,21 @@ def survey(
     lines = tuple(
         replace(line, hits=hits, handwritten=False) if hits else line for line, hits in zip(joined, found, strict=True)
     )
-    ticks = Shelf([*filter(is_tick_box, cells.boxes), *(tick.box for tick in classification.tick_boxes[:MOST_THINGS])])
+    by_id = {cell.id: cell.box for cell in layout.cells}
+    combs = [[by_id[number] for number in comb] for comb in layout.combs[:MOST_THINGS]]
+    teeth = {box for comb in combs for box in comb}
+    squares = [box for box in cells.boxes if is_tick_box(box) and box not in teeth]
+    ticks = Shelf([*squares, *(tick.box for tick in classification.tick_boxes[:MOST_THINGS])])
     rules = [(rule.horizontal, bounds(rule.points)) for rule in ruling.rules[:MOST_THINGS]]
     rows, columns = ruling.writing.shape
     form = Form(
-        (0, 0, columns, rows), lines, cells, Shelf([]), Shelf([box for across, box in rules if not across]), ticks
+        (0, 0, columns, rows),
+        lines,
+        cells,
+        Shelf([]),
+        Shelf([box for across, box in rules if not across]),
+        Shelf([union(comb) for comb in combs]),
+        ticks,
     )
     level = [box for across, box in rules if across] + _dashes(ruling.writing)
     free = [box for box in level if _is_underline(box, form)]

@@ -3,47 +3,56 @@
 from collections import defaultdict
 from itertools import pairwise
 
-from ...models.geometry import px, union
-from .anchors import (
-    CUSTOMER,
-    HEADINGS,
-    MOST_ANCHORS,
-    PAYMENT,
-)
+from ...models.geometry import Box, px, union
+from .anchors import CUSTOMER, HEADINGS, MOST_ANCHORS, PAYMENT
 from .boxes import area, clusters, gap_across, grown, height, same_row, width
 from .form import ROW_HEIGHT, Form, Line, is_tick_box
 from .headings import OPEN_GAP, TOUCH, whole_row
 from .signatures import Candidate
 
+LEAST_SIZE = px(60), px(11)
+
 
 def find_grids(form: Form) -> list[Candidate]:
-    """Tables known by their shape: at least three rows, one under the other, with the same columns."""
-    columns = defaultdict(list)
-    for cell in form.cells.boxes:
-        if px(3) <= height(cell) <= ROW_HEIGHT and not is_tick_box(cell):
-            columns[round(cell[0] / px(3)), round(cell[2] / px(3))].append(cell)
-    stacks = []
-    for cells in columns.values():
-        cells.sort(key=lambda cell: cell[1])
-        starts = [0, *(at for at in range(1, len(cells)) if cells[at][1] - cells[at - 1][3] > OPEN_GAP), len(cells)]
-        stacks += [cells[start:stop] for start, stop in pairwise(starts) if stop - start >= 3]
+    """Two or more columns of at least three cells, side by side, that are not the captioned rows of an address."""
     grids = []
-    boxes = sorted((union(stack) for stack in stacks), key=area, reverse=True)[:MOST_ANCHORS]
-    for grid in clusters(boxes, lambda first, second: gap_across(first, second) <= px(12) and same_row(first, second)):
-        box = union(grid)
-        top = whole_row(form, [Line((box[0], box[1], box[2], box[1] + px(3)))])
-        box = union([box, (top[0], box[1], top[2], box[3])])
+    for columns in clusters(
+        _columns(form), lambda one, other: gap_across(one, other) <= px(12) and same_row(one, other)
+    ):
+        box = union(columns)
+        left, _, right, _ = first_row(form, box)
+        box = union([box, (left, box[1], right, box[3])])
+        if len(columns) < 2 or width(box) < LEAST_SIZE[0] or height(box) < LEAST_SIZE[1]:
+            continue
+        ruled = sum(area(cell) for cell in form.cells.touching(grown(box, -TOUCH)) if height(cell) <= ROW_HEIGHT)
         lines = form.print_at(grown(box, px(4)))
-        solid = sum(
-            area(cell) for cell in form.cells.touching(grown(box, -TOUCH)) if height(cell) <= ROW_HEIGHT
-        ) >= 0.5 * area(box)
-        if (
-            len(grid) >= 2
-            and solid
-            and height(box) >= px(11)
-            and width(box) >= px(60)
-            and sum(line.share(CUSTOMER | PAYMENT) >= 0.5 for line in lines) < 2
-        ):
+        captioned_rows = {line.box[1] // px(5) for line in lines if line.share(CUSTOMER | PAYMENT) >= 0.7}
+        if ruled >= area(box) / 2 and len(captioned_rows) < 2:
             signs = any(line.share(HEADINGS) >= 0.5 for line in lines) + any(line.priced for line in lines)
-            grids.append(Candidate(box, 0.15 + 0.15 * signs + 0.03 * min(len(grid), 5)))
+            grids.append(Candidate(box, 0.15 + 0.15 * signs + 0.03 * min(len(columns), 5)))
     return grids
+
+
+def first_row(form: Form, grid: Box) -> Box:
+    """A grid's first row of cells, which heads it whatever it says."""
+    left, top, right, _ = grid
+    return whole_row(form, [Line((left, top + px(1), right, top + px(3)))])
+
+
+def _columns(form: Form) -> list[Box]:
+    """The largest stacks of cells that have the same two sides."""
+    cells = [cell for cell in form.cells.boxes if px(3) <= height(cell) <= ROW_HEIGHT and not is_tick_box(cell)]
+    sides = sorted({side for cell in cells for side in cell[::2]})
+    upright = dict.fromkeys(sides[:1], 0)  # sides that all but coincide are one upright
+    for before, side in pairwise(sides):
+        upright[side] = upright[before] + (side - before > px(1))
+    by_sides = defaultdict(list)
+    for cell in sorted(cells, key=lambda cell: cell[1]):
+        by_sides[upright[cell[0]], upright[cell[2]]].append(cell)
+    stacks = []
+    for column in by_sides.values():
+        breaks = [at for at in range(1, len(column)) if column[at][1] - column[at - 1][3] > OPEN_GAP]
+        stacks += [
+            union(column[start:stop]) for start, stop in pairwise([0, *breaks, len(column)]) if stop - start >= 3
+        ]
+    return sorted(stacks, key=area, reverse=True)[:MOST_ANCHORS]

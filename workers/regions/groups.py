@@ -12,7 +12,9 @@ FAR_ROWS = px(36)  # and these too, if one set lacks what the other has
 NEXT_ROW = px(14)
 NEAR_COLUMNS = px(30)
 
-ANYWHERE = meanings("tax discount donation postage line_total variant reference")  # these may stand in any block
+ANYWHERE = meanings(
+    "tax discount donation postage line_total variant reference account"
+)  # these may stand in any block
 
 Group = list[Anchor]
 

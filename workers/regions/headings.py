@@ -26,7 +26,7 @@ TOUCH = px(1.5)
 
 def find_headings(form: Form) -> list[Candidate]:
     """The rows that head a table of items."""
-    lines = [line for line in form.lines if line.meanings & HEADINGS and _may_head(line)][: 2 * MOST_ANCHORS]
+    lines = [line for line in form.lines if line.meanings & HEADINGS and _may_head(form, line)][: 2 * MOST_ANCHORS]
     rows = []
     for row in clusters(lines, lambda first, second: _level(first, second) and _one_table(form, first, second)):
         anchors = [Anchor(hit.meanings & HEADINGS, line, line.box) for line in row for hit in line.hits]
@@ -36,7 +36,12 @@ def find_headings(form: Form) -> list[Candidate]:
     return rows
 
 
-def _may_head(line: Line) -> bool:
+def _may_head(form: Form, line: Line) -> bool:
+    """A short line that has no underline right after it, as a caption would."""
+    _, top, right, bottom = line.box
+    after = form.underlines.touching((right, (top + bottom) // 2, right + px(4), bottom))
+    if any(rule[0] > right - px(2) and rule[3] <= bottom + px(1.5) for rule in after):
+        return False
     return line.share(HEADINGS) >= 0.4 or (line.letters <= 24 and not line.priced)
 
 
@@ -84,7 +89,7 @@ def table_under(form: Form, heading: Box) -> Box | None:
         uprights = [
             (rule[0], max(rule[1], start), rule[2], min(rule[3], end)) for rule in form.uprights.touching(beneath)
         ]
-        rows = _chained(start, cells + uprights, RULED_GAP)
+        rows = _chained(start, [cell for cell in cells if not is_tick_box(cell)] + uprights, RULED_GAP)
         columns = [box for box in rows if width(box) < 0.9 * width(heading)]
         return union([heading, *columns]) if columns else None
     lines = [
@@ -92,7 +97,12 @@ def table_under(form: Form, heading: Box) -> Box | None:
     ]
     slots = [box for box in cells + form.underlines.touching(beneath) if box[3] <= end + TOUCH]
     reached = _chained(start, slots + [line.box for line in lines if not line.prose or line.priced], OPEN_GAP)
-    marks = {*slots, *(line.box for line in lines if (line.priced and not line.prose) or LEADER.search(line.text))}
+    first = [box for box in slots if box[3] > start + px(3)]
+    first = [box for box in first if box[3] <= min(each[3] for each in first) + px(16)]
+    in_columns = [
+        box for box in slots if any(min(abs(box[0] - each[0]), abs(box[2] - each[2])) <= px(4) for each in first)
+    ]
+    marks = {*in_columns, *(line.box for line in lines if (line.priced and not line.prose) or LEADER.search(line.text))}
     body = [box for box in reached if box in marks and box[3] > start + px(3)]
     if not body:  # nothing but paper is left for the items
         below = min((box[1] for box in [*slots, *(line.box for line in lines if not line.handwritten)]), default=end)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ...models.geometry import Box, px, union
 from .anchors import CUSTOMER, METHODS, PAYMENT, Anchor, find_anchors, foreign
-from .boxes import gap_across, gap_down
+from .boxes import gap_across, gap_down, middle
 from .form import Form
 from .groups import (
     Group,
@@ -36,10 +36,14 @@ def find_payments(form: Form, headings: Sequence[Box]) -> list[Candidate]:
         near = [anchor for anchor in around(hull(group), mentions) if anchor not in group]
         if worth := strength(group + near, PAYMENT_SIGNATURES):
             box = short_of(
-                with_unknown_rows(form, _with_lead_in(form, _with_mentions(hull(group), mentions)), PAYMENT), headings
+                with_unknown_rows(
+                    form, _with_lead_in(form, _with_mentions(_with_choices(form, hull(group)), mentions)), PAYMENT
+                ),
+                headings,
             )
             if meanings_of(group) & {"card", "card_number"} and not meanings_of(group) >= CARD_PARTS:
                 box = with_next_row(form, with_next_row(form, box, PAYMENT), PAYMENT)
+            box = _with_whole_lines(form, box)
             candidates.append(Candidate(box, worth + 0.01 * min(len(group), 10) - 0.05 * intruders(form, box, PAYMENT)))
     return candidates
 
@@ -69,6 +73,18 @@ def _completes(first: Group, second: Group) -> bool:
     return all(meanings_of(group) - {"account", "payment", "payable"} for group in (first, second))
 
 
+def _with_choices(form: Form, box: Box) -> Box:
+    """With the check boxes that carry on a column of its own, whatever they offer."""
+    own = form.ticks.touching(box)
+    column = form.ticks.touching((box[0], box[1] - 3 * MENTION_GAP, box[2], box[3] + 3 * MENTION_GAP))
+    for tick in sorted(column, key=lambda tick: gap_down(tick, box)):
+        labels = form.print_at((tick[2], tick[1] + 4, tick[2] + px(5), tick[3] - 4))
+        in_line = any(abs(tick[0] - each[0]) <= px(1) for each in own) and gap_down(tick, box) <= px(4)
+        if in_line and not any(line.prose or line.priced or foreign(line, PAYMENT) for line in labels):
+            box = union([box, tick, *(line.box for line in labels)])
+    return box
+
+
 def _with_mentions(box: Box, mentions: Sequence[Anchor]) -> Box:
     """With the heading and the ways of paying that adjoin a box: their check boxes may be print that was not found."""
     for _ in range(3):
@@ -82,6 +98,12 @@ def _with_mentions(box: Box, mentions: Sequence[Anchor]) -> Box:
             ):
                 box = union([box, line])
     return box
+
+
+def _with_whole_lines(form: Form, box: Box) -> Box:
+    """With the rest of the notes that start inside it."""
+    cut = [line.box for line in form.print_at(box) if line.box[0] >= box[0] and box[1] < middle(line.box)[1] < box[3]]
+    return union([box, *(line for line in cut if line[2] <= box[2] + px(45) and line[0] < box[2] - px(3))])
 
 
 def _with_lead_in(form: Form, box: Box) -> Box:

@@ -12,9 +12,8 @@ from .anchors import (
     Anchor,
     find_anchors,
     foreign,
-    meanings,
 )
-from .boxes import area, clusters, gap_across, gap_down, grown, holds, middle, same_row, shared, width
+from .boxes import area, clusters, gap_across, gap_down, grown, height, holds, middle, same_row, shared, width
 from .form import Form, Line
 from .signatures import Candidate
 
@@ -25,24 +24,30 @@ COLUMN_GAP = px(70)  # between offers that stand side by side
 
 
 def find_price_lists(form: Form) -> list[Candidate]:
-    offers = [
-        box for line in [line for line in form.lines if line.priced][:MOST_ANCHORS] if (box := _offer(form, line))
-    ]
-    asked = [each for each in find_anchors(form, meanings("quantity")) if each.slot and _stands_alone(form, each)]
-    offers += [each.box if each.line.priced else _with_offer_above(form, each.box) for each in asked]
+    prices = [line for line in form.lines if line.priced][:MOST_ANCHORS]
+    offers = [box for line in prices if (box := _offer(form, line))] + _asked_for(form)
 
     def linked(first: Box, second: Box) -> bool:
         across = gap_across(first, second)
         return (gap_down(first, second) <= ROW_GAP and across < 0) or (same_row(first, second) and across <= COLUMN_GAP)
 
     lists = [Candidate(union(boxes), 0.3 + 0.1 * min(len(boxes), 5)) for boxes in clusters(offers, linked)]
-    for box in _menus(form):
-        worth = max(
-            (each.worth + 0.01 for each in lists if shared(each.box, box) > 0.7 and area(each.box) < area(box)),
-            default=0,
-        )
-        lists.append(Candidate(box, max(worth, MENU_WORTH)))
+    for menu in _menus(form):
+        within = [each.worth + 0.01 for each in lists if shared(each.box, menu) > 0.7 and area(each.box) < area(menu)]
+        lists.append(Candidate(menu, max([MENU_WORTH, *within])))
     return lists
+
+
+def _asked_for(form: Form) -> list[Box]:
+    """Each entry for a quantity, with its card or its offer, and with the entries for a title or a price around it."""
+    entries = [each for each in find_anchors(form, HEADINGS) if each.slot and _stands_alone(form, each)]
+    boxes = []
+    for quantity in (each for each in entries if "quantity" in each.meanings):
+        box = quantity.box if quantity.line.priced else _with_offer_above(form, quantity.box)
+        frame = form.frame(quantity.line)
+        near = [each.box for each in entries if gap_down(each.box, box) <= px(5) and gap_across(each.box, box) <= px(9)]
+        boxes.append(frame if max(width(frame), height(frame)) <= COLUMN_GAP else union([box, *near]))
+    return boxes
 
 
 def _menus(form: Form) -> list[Box]:
@@ -73,12 +78,11 @@ def _may_be_goods(line: Line) -> bool:
     return 0 < line.letters <= 30 and not line.handwritten and line.share(CUSTOMER | SUMS | PAYMENT) < 0.3
 
 
-def with_goods(form: Form, box: Box) -> Box:
-    """A price or a slot with the print that leads up to it on its row."""
+def with_goods(form: Form, box: Box, named: bool = False) -> Box:
+    """A price or a slot with the print that leads up to it on its row; once the goods are `named`, only close print."""
     y = round(middle(box)[1])
     row = (0, y - px(1), box[0], y + px(1))
     things = [(line.box, line) for line in form.print_at(row)] + [(slot, None) for slot in form.slots_at(row)]
-    named = False
     for other, line in sorted(things, key=lambda thing: -thing[0][2]):
         inside = [line] if line else form.print_at(other)
         if box[0] - other[2] > (px(8) if named else px(70)) or any(foreign(each, HEADINGS) for each in inside):
@@ -90,29 +94,47 @@ def with_goods(form: Form, box: Box) -> Box:
 
 def _offer(form: Form, price: Line) -> Box | None:
     """The row of a printed price, if something on it can be filled in and it is not that of a sum or a payment."""
-    y, frame = round(middle(price.box)[1]), form.frame(price)
-    row = (max(frame[0], price.box[0] - px(120)), y - px(0.5), min(frame[2], price.box[2] + px(70)), y + px(0.5))
-    slots = [
-        slot
-        for slot in form.slots_at(row)
-        if width(slot) < px(70)
-        and not holds(slot, price.box)
-        and not any(each.letters > 2 for each in form.print_at(grown(slot, -px(1))))
-    ]
-    slots = [slot for slot in slots + form.ticks.touching(row) if price.cell or not form.parted(slot, price.box)]
-    words = [line for line in form.print_at(row) if line is price or not form.parted(line.box, price.box)]
-    marked = slots or any(LEADER.search(each.text) or TICK_SIGN.search(each.text) for each in words)
-    if not marked or any(each.share(SUMS | PAYMENT) >= 0.25 or foreign(each, HEADINGS) for each in words):
+    start = _paragraph_start(form, price)
+    marks = _marks_on_row(form, price) or _marks_on_row(form, start)
+    if not marks:
         return None
-    box = union([price.box, *slots])
-    return box if price.letters > 5 else union([box, with_goods(form, price.box)])
+    box = union([price.box, start.box, *marks] if start.prose and start is not price else [price.box, *marks])
+    box = union([box, with_goods(form, price.box, named=price.letters > 12)])
+    words = [line for line in form.print_at(box) if same_row(line.box, price.box)]
+    other = any(each.share(SUMS | PAYMENT) >= 0.25 or foreign(each, HEADINGS) for each in words)
+    each_piece = price.meanings & {"unit_price", "quantity"} and price.share(SUMS | PAYMENT) < 0.25
+    return box if each_piece or not other else None
+
+
+def _paragraph_start(form: Form, line: Line) -> Line:
+    """A long description may end in its price a line or two below its slot."""
+    for _ in range(2):
+        left, top, _, bottom = line.box
+        above = form.print_at((left - px(1), 2 * top - bottom, left + px(1), top))
+        line = next((each for each in above if each.prose and not each.priced and each.box[1] < top), line)
+    return line
+
+
+def _marks_on_row(form: Form, line: Line) -> list[Box]:
+    """The short empty slots, check boxes and typed leaders on a line's row that no other region's caption claims."""
+    y, frame = round(middle(line.box)[1]), form.frame(line)
+    row = (max(frame[0], line.box[0] - px(140)), y - px(0.5), min(frame[2], line.box[2] + px(100)), y + px(0.5))
+
+    def free(slot: Box) -> bool:
+        printed = any(each.letters > 2 for each in form.print_at(grown(slot, -px(1))))
+        claimed = any(each.share(CUSTOMER) >= 0.5 for each in form.print_at((slot[0] - px(6), row[1], slot[0], row[3])))
+        return width(slot) < px(70) and not (holds(slot, line.box) or printed or claimed)
+
+    typed = [each.box for each in form.print_at(row) if LEADER.search(each.text) or TICK_SIGN.search(each.text)]
+    marks = [*filter(free, form.slots_at(row)), *form.ticks.touching(row), *typed]
+    return [box for box in marks if line.cell or not form.parted(box, line.box)]
 
 
 def _stands_alone(form: Form, anchor: Anchor) -> bool:
     """An entry such as "Quantity ____", and not the heading of a column."""
     line = anchor.line
     return (
-        not line.meanings & SUMS
+        not line.meanings & (SUMS | {"line_total"})
         and anchor.box[2] > line.box[2] + px(3)
         and (not line.cell or form.frame(line) == line.cell)
     )

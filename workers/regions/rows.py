@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from statistics import median
 
 from ...models.geometry import Box, px, union
 from .boxes import area, grown, height, width
@@ -63,16 +64,10 @@ def item_rows(rows: list[Row]) -> list[Row]:
 def split_sums(form: Form, rows: list[Row], items: list[Row]) -> tuple[Box, Box | None]:
     """The items and the sums of a table. Last rows that alone have a caption are sums, even with every column."""
 
-    def captioned(row: Row) -> bool:
-        return any(width(line.box) > px(7) for line in form.print_at(grown(row.box, -px(1))))
-
+    printed = [sum(width(line.box) for line in form.print_at(grown(row.box, -px(1)))) for row in items]
+    usual = median(printed)
     sums, items = [], list(items)
-    while (
-        len(items) > 3
-        and len(sums) < MOST_SUMS
-        and captioned(items[-1])
-        and sum(map(captioned, items)) <= len(items) / 2
-    ):
+    while len(items) > 3 and len(sums) < MOST_SUMS and usual < px(15) and printed[len(items) - 1] > usual + px(5):
         sums.insert(0, items.pop())
     for row in rows:
         last = (sums or items)[-1]

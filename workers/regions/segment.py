@@ -12,9 +12,10 @@ from ...models.ruling import Ruling
 from ..words import lexicon
 from .amounts import find_amounts
 from .arrangement import arrange
-from .boxes import gap_across, gap_down, grown
+from .boxes import gap_across, gap_down, grown, height
 from .customer import find_customers
 from .form import Form, survey
+from .grids import find_grids, first_row
 from .headings import find_headings
 from .items import cut_tables, find_tables
 from .payment import find_payments
@@ -50,18 +51,20 @@ def find_regions(
 
 def word_candidates(form: Form) -> dict[RegionKind, list[Candidate]]:
     headings = find_headings(form)
+    grids = find_grids(form)
     sure = [row.box for row in headings if row.worth >= 0.6]
+    sure += [first_row(form, grid.box) for grid in grids if grid.worth >= 0.4 and height(grid.box) >= px(30)]
     customers, payments = find_customers(form, sure), find_payments(form, sure)
-    tables = find_tables(form, headings)
+    tables = find_tables(form, headings, grids)
     amounts = [_nearer_is_better(each, tables) for each in find_amounts(form, sure)]
     amounts += [
-        Candidate(sums, 0.2) for table in tables if table.worth >= 0.6 and (sums := sums_of_table(form, table.box))
+        Candidate(sums, 0.2) for table in tables if table.worth >= 0.4 and (sums := sums_of_table(form, table.box))
     ]
-    ends = [each.box for each in amounts] + [each.box for each in customers + payments if each.worth >= 0.7]
+    others = [each.box for each in customers + payments if each.worth >= 0.3]
     return {
         "customer_address": customers,
         "return_address": find_senders(form),
-        "items": cut_tables(form, tables, ends),
+        "items": cut_tables(form, tables, [each.box for each in amounts], others),
         "amounts": amounts,
         "payment": payments,
     }

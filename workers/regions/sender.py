@@ -1,8 +1,9 @@
 """The return address: a printed street or post box, and a town with its postcode."""
 
 import re
+from dataclasses import replace
 
-from ...models.geometry import px, union
+from ...models.geometry import Box, px, union
 from .anchors import CUSTOMER, MOST_ANCHORS, Anchor, meanings
 from .boxes import clusters, gap_across, gap_down, height, holds, middle, same_row, width
 from .consistency import Arc
@@ -108,21 +109,32 @@ def _typed_in(form: Form, line: Line) -> bool:
 
 
 def _delimit(form: Form, chosen: list[Anchor], worth: float) -> Candidate:
-    """With the lines between, and the seller's name above or the town beneath where they are set as one block."""
     lines = [anchor.line for anchor in chosen]
     box = union(line.box for line in lines)
-    size = max(height(line.box) for line in lines)
-    box = union([box, *(line.box for line in form.print_at(box) if holds(box, line.box) and not line.prose)])
+    rows = form.print_at((box[0] - px(5), box[1], box[2], box[3]))
+    box = union([box, *(line.box for line in rows if holds((0, *box[1:]), line.box) and _plain(line))])
     if width(box) < px(85):
-        town = any(anchor.meanings & {"postcode", "short postcode"} for anchor in chosen)
-        for upwards in (True,) if town else (True, False, False, False):
-            near = (box[0], box[1] - size, box[2], box[1]) if upwards else (box[0], box[3], box[2], box[3] + size)
-            box = union([box, *(line.box for line in form.print_at(near) if _same_block(line, lines[0], size))])
-        country = form.print_at((box[0], box[3], box[2], box[3] + size))
-        box = union([box, *(line.box for line in country if _same_block(line, lines[0], size) and _is_name(line))])
+        box = _whole_block(form, box, chosen)
     around = form.print_at((box[0] - px(25), box[1] - px(22), box[2], box[3]))
     asked = any(line.meanings & {"send_to", "payable"} for line in around)
     return Candidate(box, worth + 0.35 * asked - 0.1 * min(line.prose for line in lines) - 0.02 * box[1] / form.box[3])
+
+
+def _whole_block(form: Form, box: Box, chosen: list[Anchor]) -> Box:
+    """With the seller's name above and the country beneath, and with the parts of the address that were not known."""
+    size, first = max(height(anchor.line.box) for anchor in chosen), replace(chosen[0].line, box=box)
+    town = any(anchor.meanings & {"postcode", "short postcode"} for anchor in chosen)
+    only_town = town and len({anchor.line for anchor in chosen}) == 1 and not chosen[0].meanings & {"street"}
+    for upwards in [True] * (3 if only_town else 1) + [False] * (1 if town else 3):
+        near = (box[0], box[1] - size, box[2], box[1]) if upwards else (box[0], box[3], box[2], box[3] + size)
+        lines = [line for line in form.print_at(near) if _same_block(line, first, size)]
+        box = union([box, *(line.box for line in lines if upwards or not town or _is_name(line))])
+    return box
+
+
+def _plain(line: Line) -> bool:
+    other = line.meanings & (CONTACT | {"order", "order_form"}) or re.search(r":$|@|www|\d{3}.\d{4}", line.text)
+    return not other and line.letters <= 32
 
 
 def _is_name(line: Line) -> bool:
@@ -132,9 +144,4 @@ def _is_name(line: Line) -> bool:
 def _same_block(line: Line, address: Line, size: int) -> bool:
     first, second = line.box, address.box
     aligned = min(abs(first[0] - second[0]), abs(first[2] - second[2]), abs(middle(first)[0] - middle(second)[0]))
-    plain = (
-        not line.meanings & (CONTACT | {"order", "order_form"})
-        and line.letters <= 30
-        and not re.search(r":$|@|www|\d{3}.\d{4}", line.text)
-    )
-    return plain and aligned <= px(1.5) and height(first) <= 1.4 * size and line.cell == address.cell
+    return _plain(line) and aligned <= px(1.5) and height(first) <= 1.4 * size and line.cell == address.cell
