@@ -10,6 +10,10 @@ KNOWN_IDS = """
 [[operations]]
 include-path-regex = "batch_id|page_id"
 parameters = {{ "path.batch_id" = "{batch_id}", "path.page_id" = {page_id} }}
+
+[[operations]]
+include-path-regex = "images"
+parameters = {{ "path.name" = "scan.jpg" }}
 """
 
 

@@ -15,12 +15,13 @@ from ....storage.control import cancel_batch, retry_batch
 from ....storage.listings import file_digests, waiting_in
 from ....storage.uploads import store_batch
 from ..service import Limit, Listing, NamedBatch, Offset, Served, problems
-from ..uploads import MAX_FILES, as_uploads, receive_files
+from ..uploads import MAX_FILES, MAX_REQUEST_BYTES, as_uploads, receive_files
 
 router = APIRouter(prefix="/api/batches", tags=["batches"])
 
-FILES = {"type": "array", "items": {"type": "string", "format": "binary"}, "minItems": 1, "maxItems": MAX_FILES}
-UPLOAD = {"schema": {"type": "object", "properties": {"files": FILES}, "required": ["files"]}}
+FILES = {"type": "array", "items": {"type": "string", "format": "binary"}, "minItems": 1}
+LIMITS = f"At most {MAX_FILES:,} files, and {MAX_REQUEST_BYTES // 1_000_000} MB in all"
+UPLOAD = {"schema": {"type": "object", "description": LIMITS, "properties": {"files": FILES}, "required": ["files"]}}
 
 
 class Created(BaseModel):
