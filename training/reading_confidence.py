@@ -16,7 +16,7 @@ from formmill.models.networks import WEIGHTS
 from formmill.workers.read.alphabets import gist
 from formmill.workers.read.image import straighten
 from formmill.workers.read.line import style_of
-from formmill.workers.read.recognisers import own_frames, pp_frames
+from formmill.workers.read.recognisers import other_views, own_frames, pp_frames
 from formmill.workers.read.weighing import Evidence, gather
 
 from .lines import PRINTED, make_line
@@ -37,8 +37,9 @@ def trials(count: int) -> dict[tuple[str, str], list[Trial]]:
         line = straighten(truth.darkness)
         own = own_frames(line)
         style = "print" if truth.sort in PRINTED else style_of(own.best_text())
-        found[style, "own"].append((gather(own, None), truth.text))
-        found[style, "both"].append((gather(own, pp_frames(line)), truth.text))
+        views = [own, *other_views(line)] if style == "handprint" else [own]
+        found[style, "own"].append((gather(views, None), truth.text))
+        found[style, "both"].append((gather(views, pp_frames(line)), truth.text))
     return found
 
 

@@ -1,11 +1,13 @@
 """The characters that are read."""
 
+import re
 import string
 
 # Marks that our own network gives in place of a character that it does not read.
 HAN = "漢"  # Chinese and Japanese
 HANGUL = "한"
 UNKNOWN = "\ufffd"  # any other script, or a scribble
+MARKS = re.compile(f"[{HAN}{HANGUL}{UNKNOWN}]")
 
 SIGNS = ".,:;-/()'\"&%$€£+=*#@?!_[]°<>§•"
 ACCENTED = "àâäáãçéèêëîïíñôöóõùûüúßœÀÂÄÁÃÇÉÈÊËÎÏÍÑÔÖÓÕÙÛÜÚŒ"

@@ -59,11 +59,15 @@ class Frames:
 
     def search(self, width: int, least: float = 1e-3) -> list[str]:
         """The likeliest strings, best first, by beam search over characters `least` as likely as their frame's best."""
+        shares = self.probabilities / np.maximum(self.probabilities.max(axis=1, keepdims=True), 1e-30)
+        offered: list[list[tuple[str, float]]] = [[] for _ in shares]
+        for frame, column in np.argwhere(shares[:, 1:] > least).tolist():
+            offered[frame].append((self.characters[column + 1], float(shares[frame, column + 1])))
         beam = {"": (1.0, 0.0)}  # by string: its probability when ending in a blank, and in its last character
-        for frame in self.probabilities:
-            shares = frame / max(float(frame.max()), 1e-30)
-            options = [(self.characters[n], float(shares[n])) for n in np.flatnonzero(shares[1:] > least) + 1]
-            blank = max(float(shares[0]), FLOOR)
+        for options, blank in zip(offered, shares[:, 0].clip(FLOOR).tolist(), strict=True):
+            if not options:
+                beam = {text: (closed + running, 0.0) for text, (closed, running) in beam.items()}
+                continue
             grown: dict[str, list[float]] = defaultdict(lambda: [0.0, 0.0])
             for text, (closed, running) in beam.items():
                 grown[text][0] += (closed + running) * blank

@@ -1,17 +1,16 @@
 """Reads one line. Our own network goes first; PP-OCR, which takes twenty times as long, reads what is left in doubt."""
 
 import math
-import re
 from itertools import groupby, pairwise
 
 import numpy as np
 
 from ...models.arrays import Grey
 from ...models.reading import Text
-from .alphabets import HAN, HANGUL, UNKNOWN, is_han
+from .alphabets import HAN, HANGUL, MARKS, UNKNOWN, is_han, narrowest
 from .ctc import Frames
 from .image import INKED
-from .recognisers import column_of, own_frames, pp_frames
+from .recognisers import column_of, other_views, own_frames, pp_frames
 from .weighing import Shares, Style, gather, plain_evidence, weigh
 
 NOTHING = Text(text="", confidence=0.0)
@@ -21,7 +20,6 @@ PROSE_CHARACTERS = 40
 SURE_OF_HANDPRINT = 0.98
 # Joined-up writing and handwritten Chinese are known to us only from type faces, so none of it is trusted.
 UNTESTED = 0.8
-_MARK = re.compile(f"[{HAN}{HANGUL}{UNKNOWN}]")
 
 
 def read_handwriting(line: Grey, shares: Shares) -> list[Text]:
@@ -31,11 +29,10 @@ def read_handwriting(line: Grey, shares: Shares) -> list[Text]:
     if _foreign_share(text) > 0.4:
         return [_capped(_read_foreign(line, own, handwritten=True))]
     style = style_of(text)
-    sure = style == "handprint" and own.log_likelihood(text) > math.log(SURE_OF_HANDPRINT)
-    readings = weigh(gather(own, None if sure else pp_frames(line)), style, shares) or [_unread(text)]
-    return [
-        _capped(each) if any(map(str.islower, each.text)) or any(map(is_han, each.text)) else each for each in readings
-    ]
+    views = [own, *other_views(line)] if style == "handprint" else [own]
+    sure = style == "handprint" and min(view.log_likelihood(text) for view in views) > math.log(SURE_OF_HANDPRINT)
+    readings = weigh(gather(views, None if sure else pp_frames(line)), style, shares) or [_unread(text)]
+    return [_capped(each) if narrowest(each.text) is None else each for each in readings]
 
 
 def style_of(text: str) -> Style:
@@ -65,7 +62,7 @@ def read_print(line: Grey, shares: Shares) -> Text:
         if state == "foreign":
             parts.append(_read_foreign(stretch, frames, handwritten=False))
         else:
-            parts.append((weigh(gather(frames, pp_frames(stretch)), "print", shares) or [_unread(text)])[0])
+            parts.append((weigh(gather([frames], pp_frames(stretch)), "print", shares) or [_unread(text)])[0])
     return joined(parts)
 
 
@@ -78,13 +75,13 @@ def joined(parts: list[Text], separator: str = " ") -> Text:
 
 def _state(word: Frames, least: float) -> str:
     text = word.best_text()
-    if _MARK.search(text):
+    if MARKS.search(text):
         return "foreign"
     return "sure" if word.log_likelihood(text) > least else "doubtful"
 
 
 def _foreign_share(text: str) -> float:
-    return len(_MARK.findall(text)) / max(len(text.replace(" ", "")), 1)
+    return len(MARKS.findall(text)) / max(len(text.replace(" ", "")), 1)
 
 
 def _read_foreign(line: Grey, own: Frames, handwritten: bool) -> Text:
@@ -107,7 +104,7 @@ def _read_foreign(line: Grey, own: Frames, handwritten: bool) -> Text:
 
 
 def _unread(text: str) -> Text:
-    return Text(text=_MARK.sub(UNKNOWN, text), confidence=0.0)
+    return Text(text=MARKS.sub(UNKNOWN, text), confidence=0.0)
 
 
 def _capped(reading: Text) -> Text:

@@ -12,10 +12,12 @@ from ...models.reading import Reading, Text
 from .combs import read_comb
 from .image import line_of
 from .line import NOTHING, joined, read_handwriting, read_print
-from .recognisers import own_frames, pp_frames
-from .weighing import gather, weigh
+from .recognisers import other_views, own_frames, pp_frames
+from .scraps import crowded, pieces_to_read
+from .weighing import gather, hedged, weigh
 
 TEXTLESS = ("empty", "grey")
+CROWDED = 0.85  # the confidence that is left to an entry whose end may have gone to its neighbour
 
 
 def read_page(
@@ -26,13 +28,16 @@ def read_page(
     `combs` are rows of cells that hold one character each.
     """
     phrases = classification.phrases
-    lines = [line_of(page, grouping.ink.select(phrase.pieces), phrase.turn) for phrase in phrases]
+    pieces = pieces_to_read(grouping, phrases)
+    lines = [line_of(page, grouping.ink.select(own), phrase.turn) for own, phrase in zip(pieces, phrases, strict=True)]
     by_cell = _phrases_by_cell(classification)
     boxed: dict[int, Text] = {}
     for comb in combs:
         filled = [by_cell[cell][0] for cell in comb if len(by_cell.get(cell, ())) == 1]
         boxed |= zip(filled, read_comb([lines[n] for n in filled], [phrases[n] for n in filled]), strict=True)
     texts = [boxed.get(number) or read_phrase(lines[number], phrase) for number, phrase in enumerate(phrases)]
+    for number in crowded(grouping, phrases, pieces) - boxed.keys():
+        texts[number] = Text(text=texts[number].text, confidence=CROWDED * texts[number].confidence)
     return gather_cells(classification, texts)
 
 
@@ -54,7 +59,8 @@ def read_choices(page: Page, ink: Ink, alphabet: str | None, count: int = 10, tu
     if not len(ink):
         return []
     line = line_of(page, ink, turn)
-    return weigh(gather(own_frames(line), pp_frames(line), alphabet, max(2 * count, 8)), "handprint")[:count]
+    evidence = gather([own_frames(line), *other_views(line)], pp_frames(line), alphabet, max(2 * count, 8))
+    return weigh(evidence, "handprint")[:count]
 
 
 def _phrases_by_cell(classification: Classification) -> dict[int, list[int]]:
@@ -68,7 +74,9 @@ def _phrases_by_cell(classification: Classification) -> dict[int, list[int]]:
 def read_phrase(line: Grey, phrase: Phrase) -> Text:
     if line.size < 2:
         return NOTHING
-    return read_handwriting(line, phrase.shares)[0] if phrase.handwritten > 0.5 else read_print(line, phrase.shares)
+    if phrase.handwritten > 0.5:
+        return hedged(read_handwriting(line, phrase.shares)[0])
+    return read_print(line, phrase.shares)
 
 
 def _cell_text(read: list[tuple[Phrase, Text]]) -> Text:

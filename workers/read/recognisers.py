@@ -26,6 +26,12 @@ def own_frames(line: Grey) -> Frames:
     return Frames.of(infer("line_reader", darkness=fit(line, OWN_HEIGHT, OWN_MARGIN))[0], _OWN_CHARACTERS)
 
 
+def other_views(line: Grey) -> list[Frames]:
+    """Our network's frames for the line drawn wider and drawn smaller. A doubtful character reads differently."""
+    images = fit(line, OWN_HEIGHT, OWN_MARGIN, stretch=1.2), fit(line, OWN_HEIGHT, OWN_MARGIN + 1, stretch=0.95)
+    return [Frames.of(infer("line_reader", darkness=image)[0], _OWN_CHARACTERS) for image in images]
+
+
 def column_of(frame: int, line: Grey) -> int:
     """The column of the line that lies under the middle of one of `own_frames`."""
     return round(((frame + 0.5) * OWN_STRIDE - 2 * OWN_MARGIN) / scale_of(line, OWN_HEIGHT, OWN_MARGIN))

@@ -17,7 +17,7 @@ import numpy as np
 from ...models.arrays import Array
 from ...models.networks import WEIGHTS
 from ...models.reading import Text
-from .alphabets import CAPITALS, FIGURES, HAN, HANGUL, LETTERS, UNKNOWN, gist, narrowest
+from .alphabets import CAPITALS, FIGURES, LETTERS, MARKS, gist, narrowest
 from .ctc import Frames
 
 Style = Literal["print", "handprint", "words"]
@@ -27,36 +27,44 @@ NO_CLASS: Shares = (1 / 3, 1 / 3, 1 / 3)
 LEAST_SHARE = 0.03  # the class may be wrong, so it narrows the alphabet but does not close it
 # How much a character counts for one that it resembles. PP-OCR never learnt that handprint keeps to one alphabet.
 OWN_LOOKALIKE, PP_LOOKALIKE = 0.02, 0.3
-_MARKS = re.compile(f"[{HAN}{HANGUL}{UNKNOWN}]")
-_SWITCH = re.compile(r"\d(?=[^\W\d])|[^\W\d](?=\d)")
+HEDGE = 4  # so a confidence of 0.9 takes a probability of 0.975
+_SWITCH = re.compile(r"\d(?=[^\W\d])|[^\W\d](?=\d)|[a-z](?=[A-Z])")
+_STRAY_SIGN = re.compile(r"^[.,:/')]|[,/'(]$|[.,/'][.,/']")
+_LONE_SLASH = re.compile(r"\d*/\d*")  # a slanted 1 far more often than not, unless it is one of these:
+_FRACTION_OR_MONTH = re.compile(r"[1-7]/[2-8]|(0?\d|1[0-2])/(\d\d|20\d\d)|[0-3]?\d/(0?\d|1[0-2])")
 
 
 @dataclass(frozen=True)
 class Evidence:
     texts: list[str]
     # A row for each text: its log-likelihood under our own network and under PP-OCR (0 if it was not asked), and the
-    # number of times that it switches between letters and digits.
+    # number of odd things about its spelling.
     terms: Array
     both: bool
 
 
-def gather(own: Frames, pp: Frames | None, alphabet: str | None = None, width: int = 5) -> Evidence:
-    """The `width` best readings of each recogniser under the alphabet; without one, under that of each class."""
-    alphabets = (alphabet,) if alphabet else (FIGURES, LETTERS, CAPITALS, None)
-    sources = [(own, OWN_LOOKALIKE)] + ([(pp, PP_LOOKALIKE)] if pp else [])
-    views = {each: [frames.narrowed(each, lookalike) for frames, lookalike in sources] for each in alphabets}
+def gather(own: Sequence[Frames], pp: Frames | None, alphabet: str | None = None, width: int = 4) -> Evidence:
+    """The `width` best readings of each recogniser under the alphabet; without one, under that of each class.
+
+    `own` holds one or more views of the line. The first proposes readings, and all of them judge.
+    """
+
+    @cache
+    def views(narrowed_to: str | None) -> list[Frames]:
+        ours = [frames.narrowed(narrowed_to, OWN_LOOKALIKE) for frames in own]
+        return [*ours, pp.narrowed(narrowed_to, PP_LOOKALIKE)] if pp else ours
+
     found: dict[str, str] = {}
-    for each in reversed(alphabets):
-        for frames in views[each]:
-            if len(alphabets) > 1 and not _holds_most(frames):
-                continue
-            for text in frames.search(width, 1e-3 if width <= 5 else 2e-5):
-                if text and not _MARKS.search(text):
-                    found.setdefault(text.replace(" ", ""), text)
+    for each in (alphabet,) if alphabet else (None, CAPITALS, LETTERS, FIGURES):
+        for frames in (views(each)[0], *views(each)[len(own) :]):
+            if alphabet or _holds_most(frames):
+                for text in frames.search(width, 2e-5 if alphabet else 3e-3):
+                    if text and not MARKS.search(text):
+                        found.setdefault(text.replace(" ", ""), text)
     terms = np.zeros((len(found), 3))
     for row, text in zip(terms, found.values(), strict=True):
-        row[: len(sources)] = [frames.log_likelihood(text) for frames in views[alphabet or narrowest(text)]]
-        row[2] = len(_SWITCH.findall(text))
+        logs = [frames.log_likelihood(text) for frames in views(alphabet or narrowest(text))]
+        row[:] = sum(logs[: len(own)]) / len(own), logs[-1] if pp else 0, _oddities(text)
     return Evidence(list(found.values()), terms, pp is not None)
 
 
@@ -81,6 +89,12 @@ def plain_evidence(frames: Frames, text: str) -> Evidence:
     return Evidence([text], np.array([[frames.log_likelihood(text), 0.0, 0.0]]), both=False)
 
 
+def hedged(reading: Text) -> Text:
+    """Allows for what synthetic lines lack. Small doubts are multiplied, up to a tenth of the confidence."""
+    allowance = min((HEDGE - 1) * (1 - reading.confidence), 0.1 * reading.confidence)
+    return Text(text=reading.text, confidence=reading.confidence - allowance)
+
+
 def shares_of(readings: Sequence[Text]) -> Shares:
     """How the probability of some readings falls on the three classes."""
     totals = np.full(3, 1e-6)
@@ -93,6 +107,13 @@ def shares_of(readings: Sequence[Text]) -> Shares:
 def _holds_most(frames: Frames) -> bool:
     """False where the alphabet has lost so much that nothing spelt in it can win."""
     return float(np.log(frames.probabilities.sum(axis=1) + 1e-9).sum()) > -14
+
+
+def _oddities(text: str) -> int:
+    """Switches between letters and digits or into capitals, and signs where people put none."""
+    tight = text.replace(" ", "")
+    slash = _LONE_SLASH.fullmatch(tight) and not _FRACTION_OR_MONTH.fullmatch(tight)
+    return len(_SWITCH.findall(text)) + len(_STRAY_SIGN.findall(tight)) + (3 if slash else 0)
 
 
 def _prior(text: str, shares: Shares) -> float:
