@@ -83,7 +83,15 @@ def test_dust_goes_and_the_dots_of_print_stay():
 
 @pytest.mark.parametrize(
     ("tone", "screen", "bitonal"),
-    [(220, None, False), (150, None, False), (205, 60, True), (160, 65, False), (215, 85, False)],
+    [
+        (220, None, False),
+        (150, None, False),
+        (126, None, False),
+        (108, None, False),
+        (205, 60, True),
+        (160, 65, False),
+        (215, 85, False),
+    ],
 )
 def test_a_tint_is_lifted_from_under_its_print(tone, screen, bitonal):
     sheet = lettered()
@@ -96,7 +104,7 @@ def test_a_tint_is_lifted_from_under_its_print(tone, screen, bitonal):
     assert not (shade < TINT_LEVEL)[~grown(sheet.ground < 255, 8)].any()
 
 
-@pytest.mark.parametrize("tone", [0, 80, 150])
+@pytest.mark.parametrize("tone", [0, 80, 126, 150])
 def test_white_lettering_is_turned_dark_and_its_band_leaves_no_rim(tone):
     sheet, true = Sheet(110, 60), lettered().image < 128
     sheet.tint((10, 29, 100, 37), tone)
@@ -184,6 +192,13 @@ def test_a_page_number_and_a_filled_bubble_in_the_margin_are_ink():
     assert_ink(seen(sheet)[0], sheet.image < 128)
 
 
+@pytest.mark.parametrize("dpi", [200, 300])
+def test_a_dotted_table_is_not_speckle(dpi):
+    sheet = Sheet(110, 65)
+    sheet.table((10, 11), [24, 20, 28, 18], [9] * 5, "dotted")
+    assert_ink(seen(sheet, skew=0.7, bitonal=True, dpi=dpi)[0], sheet.ruled, 0.97)
+
+
 def test_speckle_at_600_dpi_is_blank():
     random = np.random.default_rng(0)
     grey = np.where(random.random((1800, 2400)) < 0.01, 0, 255).astype(np.uint8)
@@ -235,7 +250,7 @@ def test_resolution(size, tag, dpi):
 @pytest.mark.parametrize(
     ("kind", "module", "options"),
     [
-        ("QRCode", 5, {"skew": 4}),
+        ("QRCode", 7, {"skew": 4}),
         ("QRCode", 28, {"turn": 180, "dpi": 150}),
         ("DataMatrix", 6, {"bitonal": True}),
         ("Code128", 3, {"skew": -8}),

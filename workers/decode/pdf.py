@@ -85,7 +85,7 @@ def _raster_dpi(page: pdfium.PdfPage) -> float:
     page_area = max(page.get_width() * page.get_height(), 1)
     finest, covered, drawn = 0.0, 0.0, raw.FPDFPage_GetAnnotCount(page)
     for part in page.get_objects():
-        drawn += part.type != raw.FPDF_PAGEOBJ_FORM and not _is_hidden_text(part)
+        drawn += raw.FPDFPageObj_GetType(part) != raw.FPDF_PAGEOBJ_FORM and not _is_hidden_text(part)
         if isinstance(part, pdfium.PdfImage):
             pixels, points = part.get_px_size(), _drawn_size(part)
             check_size(max(pixels[0], 1), max(pixels[1], 1))
@@ -103,7 +103,7 @@ def _raster_dpi(page: pdfium.PdfPage) -> float:
 def _is_hidden_text(part: pdfium.PdfObject) -> bool:
     """What OCR lays over a scan."""
     return (
-        part.type == raw.FPDF_PAGEOBJ_TEXT
+        isinstance(part, pdfium.PdfTextObj)
         and raw.FPDFTextObj_GetTextRenderMode(part) == raw.FPDF_TEXTRENDERMODE_INVISIBLE
     )
 

@@ -43,7 +43,7 @@ def decode_picture(stream: BinaryIO, kind: str) -> Scan:
         grey = _grey(image)
         if kind != "TIFF" and orientation in _TURNS:  # Pillow turns a TIFF itself, while loading
             grey = np.asarray(Image.fromarray(grey).transpose(_TURNS[orientation]))
-        return Scan(grey, dpi[::-1] if dpi and orientation in (5, 6, 7, 8) else dpi)
+        return Scan(grey, (dpi[1], dpi[0]) if dpi and orientation in (5, 6, 7, 8) else dpi)
 
 
 def scan_from_array(array: Array, dpi: float | tuple[float, float] | None = None) -> Scan:

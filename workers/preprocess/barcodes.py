@@ -7,7 +7,7 @@ import zxingcpp
 from ...models.arrays import Array, Grey, Mask
 from ...models.barcode import Barcode
 from ...models.geometry import PAGE_DPI
-from ...models.page import BLACK_LEVEL, SHADE_STEP, Page, Placement
+from ...models.page import SHADE_STEP, Page, Placement
 from ...models.scan import Scan
 from .imaging import blocks, highest, lowest, patches, reduced
 from .upright import is_negative
@@ -19,7 +19,7 @@ QUIET_ZONE_MM = 6.0
 
 def find_barcodes(scan: Scan, page: Page, placement: Placement) -> tuple[Barcode, ...]:
     """Top to bottom, with polygons in pixels of the upright page."""
-    darkness = reduced(page.tone, SHADE_STEP) * (page.shade >= BLACK_LEVEL)
+    darkness = reduced(page.tone, SHADE_STEP)
     dense = cv2.blur(darkness, (blocks(LEAST_SIDE_MM),) * 2) < PALEST_CODE
     found: dict[tuple[str, int, int], Barcode] = {}
     negative = is_negative(scan.grey)
@@ -27,7 +27,7 @@ def find_barcodes(scan: Scan, page: Page, placement: Placement) -> tuple[Barcode
     for (rows, columns), area in patches(highest(dense, 2 * blocks(QUIET_ZONE_MM))):
         if not _is_patterned(darkness[rows, columns], area):
             continue
-        # From the scan, not the page: thresholding shifts the widths of bars, and large modules are black areas.
+        # From the scan, not the page: thresholding shifts the widths of bars.
         to_page = np.array(
             [[1 / zoom, 0, SHADE_STEP * columns.start], [0, 1 / zoom, SHADE_STEP * rows.start], [0, 0, 1]]
         )

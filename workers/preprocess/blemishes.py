@@ -40,8 +40,11 @@ def find_dust(pieces: Ink, coarseness: float) -> Mask:
         return cv2.boxFilter(counts, cv2.CV_16U, (width, height), normalize=False)[y, x].astype(np.float64)
 
     reach = 2 * blocks(5) + 1
-    in_line, around = np.maximum(within(reach, 3), within(3, reach)), within(reach, reach)
-    chance = (around - in_line - 8).clip(0) * 3 / (reach - 3)  # of so many in a line, were they strewn at random
+    in_row, in_column, around = within(reach, 3), within(3, reach), within(reach, reach)
+    in_line = np.maximum(in_row, in_column)
+    chance = (
+        (around - in_row - in_column - 8).clip(0) * 3 / (reach - 3)
+    )  # of so many in a line, were they strewn at random
     dotted = in_line >= np.where(masses > 5, 3, 4) + chance + 3 * np.sqrt(chance)
     sixteenths = np.bincount(4 * (4 * y[grains] // shape[0]) + 4 * x[grains] // shape[1], minlength=16)
     speckled = np.median(sixteenths) * 16 * reach**2 / counts.size > SPECKLES_A_CM2

@@ -41,14 +41,14 @@ def faintest_ink(flat: Grey, small: Grey, coarseness: float) -> Faintest:
     """
     contrast = 255 - small
     nearby = highest(contrast, 5)
-    noise = _noise(flat, nearby < FAINTEST_PIECE)
+    noise = _noise(flat, contrast, nearby < FAINTEST_PIECE)
     crests = contrast >= cv2.convertScaleAbs(nearby, alpha=0.75)
     pale = np.flatnonzero(crests & (nearby < PALE * 4 // 5) & (contrast > round(6 + 1.2 * noise)))
     dark = np.flatnonzero(crests & (contrast >= PALE))
     usual = float(np.median(_measured(flat, dark)[1])) if len(dark) > 100 else USUAL_SHARPNESS / max(coarseness, 1)
     piece = max(FAINTEST_PIECE, round(5 * noise))
-    ghost = _show_through(flat, contrast, pale, piece, usual) if len(pale) >= SAMPLES else 0
-    ghost = ghost and min(round(1.15 * ghost + 2 * noise), PALE + 10)
+    depth = _show_through(flat, contrast, pale, piece, usual) if len(pale) >= SAMPLES else 0
+    ghost = min(round(1.15 * depth + 2 * noise), PALE + 10) if depth else 0
     stroke, rule = max(FAINTEST_STROKE, round(4.5 * noise), ghost), max(FAINTEST_RULE, round(1.3 * noise), ghost)
     return Faintest(max(piece, ghost), stroke, rule, usual)
 
@@ -66,10 +66,14 @@ def _show_through(flat: Grey, contrast: Array, pale: Array, faintest: int, usual
     return 0
 
 
-def _noise(flat: Grey, bare: Mask) -> float:
+def _noise(flat: Grey, contrast: Array, bare: Mask) -> float:
     """The spread of the levels of bare paper. Its lighter half is cut off at 255."""
-    contrasts = 255 - flat[:: 5 * SHADE_STEP, :: 5 * SHADE_STEP][bare[::5, ::5]]
-    return min(float(np.quantile(contrasts, 0.84)), 14) if len(contrasts) else 0.0
+    sample = bare[::5, ::5]
+    if not sample.any():
+        return 0.0
+    pixels, means = 255 - flat[:: 5 * SHADE_STEP, :: 5 * SHADE_STEP][sample], contrast[::5, ::5][sample]
+    # Sparse speckle leaves most pixels white, but not most blocks.
+    return min(max(float(np.quantile(pixels, 0.84)), 1.5 * float(np.quantile(means, 0.75))), 14)
 
 
 def _in_words(contrast: Array, places: Array) -> Mask:

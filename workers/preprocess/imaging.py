@@ -73,7 +73,7 @@ def patches(mask: Mask, margin: int = 0) -> Iterator[tuple[Window, Mask]]:
 def carried_on(values: Array, known: Mask) -> Array:
     """Known values, smoothed a little, and elsewhere the mean of the nearest ones."""
     weights = known.astype(np.float32)
-    pyramid = [(values * weights, weights)]
+    pyramid: list[tuple[Array, Array]] = [(values * weights, weights)]
     while max(pyramid[-1][1].shape) > 1:
         pyramid.append((cv2.pyrDown(pyramid[-1][0]), cv2.pyrDown(pyramid[-1][1])))
     result = np.full((1, 1), values[known].mean(), np.float32)
@@ -82,8 +82,9 @@ def carried_on(values: Array, known: Mask) -> Array:
     return cv2.resize(result, values.shape[::-1])
 
 
-def in_pixels(window: Window) -> Window:
-    rows, columns = (slice(side.start * SHADE_STEP, side.stop * SHADE_STEP) for side in window)
+def in_pixels(window: Window, margin: int = 0) -> Window:
+    """A window of blocks as one of pixels, wider by `margin` of them."""
+    rows, columns = (slice(max(s.start * SHADE_STEP - margin, 0), s.stop * SHADE_STEP + margin) for s in window)
     return rows, columns
 
 

@@ -20,7 +20,7 @@ LEAST_SIDE = px(2.0)  # anything narrower is a thick rule or a stroke
 WIDEST_STROKE = px(2.2)  # of white lettering
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Shape:
     box: Window
     area: Mask  # within the box
@@ -48,14 +48,15 @@ def lift_inverse(flat: Grey, small: Grey, shade: Grey, backing: Mask) -> None:
         holes = [shape for shape in shapes if _is_punched(shape, window, backing)]
         for hole in holes:
             pixels[highest(_painted([hole], pixels), 11)] = 255
-        shapes = [shape for shape in shapes if not any(shape is hole for hole in holes)]
-        among_letters = any(not _is_black(shape, False) and shape.sides[1] > 8 for shape in shapes)
+        shapes = [shape for shape in shapes if shape not in holes and not _is_plain_tint(shape, pixels)]
+        others = [shape for shape in shapes if not _is_black(shape, False)]
+        among_letters = len(others) > 5 or any(shape.sides[1] > 8 for shape in others)
         black = [shape for shape in shapes if _is_black(shape, among_letters)]
         _smooth_out([shape for shape in black if shape.mottled], pixels, shade[window])
         _invert([shape for shape in black if not shape.mottled], pixels, shade[window])
         small[window] = reduced(pixels, SHADE_STEP)
 
-    even = (unevenness(small) < 16) & (small >= BLACK_LEVEL) & (small < LIGHTEST_BAND)
+    even = (unevenness(small) < 16) & (small >= BLACK_LEVEL - 8) & (small < LIGHTEST_BAND)
     for window, near in _windows(lowest(even, 3) & (shade == 255)):
         pixels = flat[in_pixels(window)]
         level = np.median(small[window][near & even[window]])
@@ -117,7 +118,8 @@ def _open_paper(light: Mask) -> Mask:
         left, top, width, height = cv2.boundingRect(outline)
         if min(width, height) >= LEAST_SIDE:
             part = marks[top : top + height, left : left + width]
-            within = cv2.fillPoly(np.zeros_like(part), [outline - (left, top)], (1,))
+            within = np.zeros_like(part)
+            cv2.fillPoly(within, [outline - (left, top)], (1,))
             stroke = WIDEST_STROKE // 3 if within.mean() > 0.9 else WIDEST_STROKE
             if lowest(np.pad(within & part, 1), stroke).any():
                 part[within & part == 1] = 2
@@ -138,10 +140,19 @@ def _is_black(shape: _Shape, among_letters: bool) -> bool:
     if long < 9:
         square &= shape.bulge < 0.4 and shape.ragged < (0.3 if shape.tied else 0.06)
         # By itself, a blot with ragged corners or a few white flecks is a check box that somebody filled in.
-        printed = shape.fullness > 0.98 and (shape.dark > 0.998 or (short > 3.5 and shape.dark < 0.88))
+        # One that is a third white is the corner of a QR code.
+        printed = shape.fullness > 0.98 and (shape.dark > 0.998 or (short > 3.5 and 0.72 < shape.dark < 0.9))
         return square and (shape.tied or printed)
     plain = shape.fullness > 0.88 and shape.ragged < (0.3 if shape.tied else 0.15)
     return plain or (shape.ragged < 0.15 and (shape.tied or (shape.dark < 0.93 and long > 2.5 * short > 10)))
+
+
+def _is_plain_tint(shape: _Shape, pixels: Grey) -> bool:
+    """Dark, but even and light enough to be written on. White lettering on the lighter ones is looked for apart."""
+    levels = pixels[shape.box][::2, ::2][shape.area[::2, ::2]].astype(np.int16)
+    level = np.median(levels)
+    is_even = level > 60 and (np.abs(levels - level) < 16).mean() > 0.5
+    return bool(is_even and (level > BLACK_LEVEL or (levels > level + 80).mean() < 0.01))
 
 
 def _is_lettered_band(shape: _Shape, pixels: Grey, level: float) -> bool:

@@ -13,7 +13,7 @@ SHEET_INCHES = (5.5, 17.5)  # the long side, from A6 to A3
 SCREEN_DPI = (72, 96)  # what programs write when they do not know
 USUAL_DPI = np.array([72, 75, 96, 100, 120, 150, 200, 240, 300, 400, 600, 1200])
 SHEETS = {1.414: 11.69, 1.294: 11.0}  # inches of the long side by its ratio to the short: A4 and Letter
-CREDIBLE_LETTER_MM = (1.0, 12.0)  # the median letter's height, beyond which a tag is not believed
+CREDIBLE_LETTER_MM = (1.0, 7.0)  # a tag is wrong if it makes both the sheet and its median letter too small, or large
 SHEET_LETTER_MM = (1.1, 6.0)  # the same for a picture in the shape of a sheet
 USUAL_LETTER_MM = (1.5, 2.8)  # and for a cutting of any other shape
 LEAST_DPI = 50.0
@@ -30,7 +30,12 @@ def choose_resolution(grey: Grey, tag: tuple[float, float] | None) -> tuple[floa
     if tagged and SHEET_INCHES[0] <= inches <= SHEET_INCHES[1]:
         return tag
     letter = letter_height(grey)
-    if tagged and (letter is None or CREDIBLE_LETTER_MM[0] <= letter / down * 25.4 <= CREDIBLE_LETTER_MM[1]):
+    millimetres = letter and letter / down * 25.4
+    if inches < SHEET_INCHES[0]:
+        is_absurd = millimetres and millimetres < CREDIBLE_LETTER_MM[0]
+    else:
+        is_absurd = millimetres and millimetres > CREDIBLE_LETTER_MM[1]
+    if tagged and not is_absurd:
         return tag
     dpi = _estimated(width, height * across / down, letter and letter * across / down)
     return dpi, round(dpi * down / across, 1)

@@ -14,6 +14,7 @@ from .imaging import blocks, enlarged, highest, in_pixels, lowest, patches, redu
 
 SHORTEST_MM = 2.8  # the side of a small box
 SHORTEST_ALONE_MM = 12.0  # a shorter ridge that meets no other is a crease or a fibre
+LEAST_TOTAL_MM = 40.0  # of all ridges on a page
 AVERAGED_MM = 2.4
 AROUND_MM = 15.0  # how far from a plain ridge fainter ones are looked for
 NARROW = 0.55  # of its depth, that a rule's ridge loses within the width of a sharp edge; show-through loses less
@@ -27,11 +28,17 @@ def draw_faint_rules(tone: Grey, flat: Grey, small: Grey, glare: Grey, lifted: M
     """
     if faintest.rule >= faintest.piece or min(small.shape) <= blocks(SHORTEST_MM):
         return False
-    plain = ~highest(lifted | (glare[::2, ::2] > faintest.piece), 7)
-    unseen = plain & (reduced(tone, SHADE_STEP) > 250) & (small > 255 - faintest.piece)
+    plain = ~highest(lifted | (reduced(glare, 2) > faintest.piece), 7)
+    unseen = plain & (lowest(small, 3) > 255 - faintest.piece)
     level, upright = _ridges(small, faintest) & unseen, _ridges(cv2.transpose(small), faintest).T & unseen
-    ruled = _figures(highest(level | upright, 5), blocks(SHORTEST_ALONE_MM), blocks(SHORTEST_MM) + 3)
-    if not ruled.any() or not _are_narrow(flat, level & ruled, upright & ruled, faintest.sharpness):
+    if np.count_nonzero(level) + np.count_nonzero(upright) < blocks(LEAST_TOTAL_MM):
+        return False
+    unseen &= reduced(tone, SHADE_STEP) > 250
+    ridges = (level | upright) & unseen
+    ruled = ridges & _figures(highest(ridges, 5), blocks(SHORTEST_ALONE_MM), blocks(SHORTEST_MM) + 3)
+    if ruled.sum() < blocks(LEAST_TOTAL_MM) or not _are_narrow(
+        flat, level & ruled, upright & ruled, faintest.sharpness
+    ):
         return False
     for window, area in patches(highest(ruled, 2 * blocks(AROUND_MM))):
         halves = tuple(slice(2 * side.start, 2 * side.stop) for side in window)

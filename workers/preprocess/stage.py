@@ -57,8 +57,8 @@ def flatten(page: Grey) -> tuple[Grey, Grey, Mask]:
     half = reduced(page, 2)
     small = reduced(half, SHADE_STEP // 2)
     light = paper_light(small)
-    glare = cv2.subtract(half, enlarged(light, 2))
-    small = cv2.divide(small, light, scale=255)
+    glare = np.asarray(cv2.subtract(half, enlarged(light, 2)), np.uint8)
+    cv2.divide(small, light, small, 255)
     backing = find_backing(small)
     small[backing] = 255
     even_out(page, light, backing)
@@ -84,4 +84,8 @@ def clean(tone: Grey, flat: Grey, backing: Mask, faintest: Faintest, coarseness:
 
 def is_blank(pieces: Ink, shade: Grey) -> bool:
     long = (pieces.boxes[:, 2:] - pieces.boxes[:, :2]).max(axis=1) / MM
-    return bool(long[long > 1.5].sum() < LEAST_WRITING_MM and (shade < TINT_LEVEL).mean() < 0.002)
+    rows = np.bincount(pieces.boxes[:, 1] // (2 * SHADE_STEP), minlength=len(shade) // 2 + 1)
+    has_dotted_rule = rows.max() > 15 + 4 * rows.mean()
+    return bool(
+        long[long > 1.5].sum() < LEAST_WRITING_MM and not has_dotted_rule and (shade < TINT_LEVEL).mean() < 0.002
+    )

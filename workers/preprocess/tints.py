@@ -81,7 +81,7 @@ def drop_margins(flat: Grey, shade: Grey, small: Grey, backing: Mask) -> None:
         is_bare = (small[window][inner] < 200).sum() < 0.003 * area.sum()
         if is_punched(area, SHADE_STEP, x, y, backing) and (small[window][inner] < 200).mean() < 0.03:
             shade[window][area] = 255
-            flat[in_pixels(tuple(slice(max(side.start - 1, 0), side.stop + 1) for side in window))] = 255
+            flat[in_pixels(window, SHADE_STEP)] = 255
         elif hugs and is_bare:
             shade[window][area] = 255
 
@@ -93,7 +93,7 @@ def _is_striped(pixels: Grey, area: Mask) -> bool:
     return bool(max(steps) > 2.2 * min(steps))
 
 
-def _may_hold_ink(soft: Grey, ground: Grey) -> Mask:
+def _may_hold_ink(soft: Array, ground: Array) -> Mask:
     """Blocks darker than the tint, those along a faint line, and the tint's edge, where a rule often lies."""
     along = np.minimum(cv2.blur(soft, (9, 1)), cv2.blur(soft, (1, 9)))
     return (soft < 0.88 * highest(ground, 3)) | (along < 0.94 * cv2.blur(ground, (3, 3)))

@@ -42,7 +42,8 @@ def level_page(grey: Grey, dpi: tuple[float, float], skew: float) -> tuple[Grey,
     factor = max(1, min(int(1 / scale + 0.2), height, width))
     to_reduced = np.array([[1, 0, (1 - factor) / 2], [0, 1, (1 - factor) / 2]]) / factor @ to_source
     flags = (cv2.INTER_CUBIC if scale > 1.7 else cv2.INTER_LINEAR) | cv2.WARP_INVERSE_MAP
-    return cv2.warpAffine(reduced(grey, factor), to_reduced, size.tolist(), flags=flags, borderValue=OUTSIDE), to_source
+    page = cv2.warpAffine(reduced(grey, factor), to_reduced, size.tolist(), flags=flags, borderValue=OUTSIDE)
+    return np.asarray(page, np.uint8), to_source
 
 
 def quarter_turn(shape: tuple[int, ...], rotation: int) -> Array:
