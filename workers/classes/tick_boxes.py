@@ -31,6 +31,7 @@ def find_tick_boxes(components: Components, votes: Votes, cells: Array) -> dict[
     after = components.gaps.take(np.arange(len(components)) + windows, mode="wrap")
     odds, ringed = votes.kinds[:, Kind.TICK_BOX], votes.kinds[:, Kind.RINGED] > 0.5
     dense = components.total(components.ink.masses) >= 0.5 * sides.prod(axis=1)
+    dense &= votes.kinds[:, : Kind.MARK].sum(axis=1) < 0.95  # or else it is a bold letter
     blotted = dense & (sides.max(axis=1) <= 1.5 * sides.min(axis=1)) & (sides[:, 1] >= components.heights)
     apart = (components.gaps >= CLEAR_GAP) & ((after >= CLEAR_GAP) | (odds > 0.5) | blotted)
     proposed = apart & (windows <= 2) & (sides.min(axis=1) >= SMALLEST) & (sides.max(axis=1) <= 2 * LARGEST)

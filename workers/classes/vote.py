@@ -36,12 +36,13 @@ _CONTENTS = (
     (CAPITALS, 0.05, (0.68, 0.002, 0.32, 0.001)),
 )
 _CLASS_OF, _PRIORS, _MIXES = (np.array(column) for column in zip(*_CONTENTS, strict=True))
+_MUST_HOLD = np.array([(1, 0, 0, 0), (0, 1, 0, 1), (0, 0, 1, 0)], bool)[_CLASS_OF]  # at least one of these
 OTHER_SHARE = 0.3  # of marks and noise, alike in all content
 PRINT_DOUBT, HAND_DOUBT = 0.0005, 0.008  # that a character is unlike any that the networks were shown
 SURE = 0.9
 SHORT_LINE = 12  # components; a longer printed line outvotes its own doubtful ones
 BATCH = 1024
-TEMPERATURE = 1.2  # fitted on held-out faces by training/classes/evaluate.py
+TEMPERATURE = 1.4  # fitted on held-out faces by training/classes/evaluate.py
 
 
 @dataclass(frozen=True)
@@ -51,10 +52,10 @@ class Votes:
 
     @property
     def evidence(self) -> Array:
-        """For each component, the log likelihood of each kind of content."""
-        letters, others = self.kinds[:, : Kind.MARK], self.kinds[:, Kind.MARK :].sum(axis=1, keepdims=True)
+        """For each component, the log likelihood of each kind of content; then of each less what it must hold."""
         doubt = np.where(self.handwritten > 0, HAND_DOUBT, PRINT_DOUBT)[:, None]
-        return np.log(letters @ _MIXES.T + OTHER_SHARE * others + doubt)
+        letters, others = self.kinds[:, : Kind.MARK] + doubt, self.kinds[:, Kind.MARK :].sum(axis=1, keepdims=True)
+        return np.log(letters @ np.vstack([_MIXES, _MIXES * ~_MUST_HOLD]).T + OTHER_SHARE * others + 1e-12)
 
 
 def cast_votes(components: Components, second_look: bool = True) -> Votes:
@@ -73,7 +74,9 @@ def cast_votes(components: Components, second_look: bool = True) -> Votes:
 def shares(evidence: Array, groups: Array, count: int, temperature: float = TEMPERATURE) -> Array:
     """For each of the first `count` groups of components, the probabilities of digits, text and capitals."""
     totals = np.stack([np.bincount(groups, column, count)[:count] for column in evidence.T], axis=1)
-    contents = softmax(totals / temperature + np.log(_PRIORS))
+    anyhow, lacking = np.split(totals, 2, axis=1)
+    likelihoods = anyhow + np.log(-np.expm1(np.minimum(lacking - anyhow, -1e-9)))
+    contents = softmax(likelihoods / temperature + np.log(_PRIORS))
     return contents @ (_CLASS_OF[:, None] == np.arange(3))
 
 
