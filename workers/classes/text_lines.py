@@ -17,6 +17,7 @@ TALLEST_LETTER = px(25)
 REACH = 1.6  # heights of a letter: the widest gap within a line
 SIZE_RATIO = 2.4  # between neighbours in a line
 LEADER_DOTS, LEADER_GAP = 5, px(1.5)
+DOT_BAND = px(10)  # dots are chained band by band, which keeps a page of speckle linear
 HALO_STEP = 4  # pixels of the page in one of the map of lines' surroundings
 
 
@@ -24,7 +25,7 @@ def find_lines(boxes: Array, owners: Array) -> Array:
     """For each piece the number of its line, or `NO_LINE`. A line has one owner; numbers may be skipped."""
     widths, heights = (boxes[:, 2:] - boxes[:, :2]).T
     small = heights < SMALLEST_LETTER
-    dots = _chained(boxes, owners, small, 0.0, LEADER_GAP)
+    dots = _chained(boxes, owners + (boxes[:, 3].astype(np.int64) // DOT_BAND << 16), small, 0.0, LEADER_GAP)
     leaders = np.bincount(dots + 1)[dots + 1] >= LEADER_DOTS
     lines = _absorb(boxes, owners, chain_letters(boxes, owners), small & ~leaders)
     dashes = np.flatnonzero(small & ~leaders & (lines == NO_LINE) & (widths >= SHORTEST_DASH) & (owners > 0))

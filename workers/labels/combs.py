@@ -1,4 +1,4 @@
-"""A comb is one field, also where gaps or printed separators part it into groups."""
+"""A comb is one field, also where gaps, printed separators or walls too pale to be found part it into groups."""
 
 import math
 from collections.abc import Sequence
@@ -10,34 +10,48 @@ from ..classes.tick_boxes import one_size
 from .blank import NOTHING, Blank
 from .captions import caption_near
 from .grid import Grid
-from .texts import Texts, has_words, joined
+from .texts import Said, Texts, has_words
 
-GROUP_GAP = 1.3  # boxes' widths
+GROUP_GAP, LOST_WALLS = 1.3, 6.3  # boxes' widths
 WIDEST_BOX = px(9)
+LEVEL = px(1.2)
 ROW_REACH = px(120)
+_HINTS = frozenset("DMYJATH/-.")  # printed in the boxes of a date or a time
 
 
-def find_combs(layout: Layout, grid: Grid) -> list[list[Cell]]:
-    """The layout's combs, and pairs of small boxes that stand alone, as for a day or a month."""
-    combs = [[grid.by_id[number] for number in comb] for comb in layout.combs]
+def find_combs(layout: Layout, grid: Grid, texts: Texts) -> list[list[Cell]]:
+    """Each comb's cells from the left: the layout's own, and pairs of small boxes that stand alone."""
+    groups = [[grid.by_id[number] for number in comb] for comb in layout.combs]
     combed = {number for comb in layout.combs for number in comb}
     for first in grid.cells:
-        width, height = first.box[2] - first.box[0], first.box[3] - first.box[1]
-        if first.id in combed or width > min(WIDEST_BOX, 1.4 * height) or not (second := grid.along_foot(first, 2)):
+        if first.id in combed or _width(first) > min(WIDEST_BOX, 1.4 * (first.box[3] - first.box[1])):
             continue
-        twins = one_size((second.box[2] - second.box[0], second.box[3] - second.box[1]), (width, height))
-        if twins and second.id not in combed and not grid.along_foot(first, 0) and not grid.along_foot(second, 2):
-            combs.append([first, second])
-    return combs
+        second = grid.along_foot(first, 2)
+        if not second or second.id in combed or grid.along_foot(first, 0) or grid.along_foot(second, 2):
+            continue
+        if one_size(*((_width(cell), cell.box[3] - cell.box[1]) for cell in (first, second))):
+            groups.append([first, second])
+    combs: list[list[Cell]] = []
+    for group in sorted(groups, key=lambda group: group[0].box[0]):
+        for comb in combs:
+            if (between := _link(comb, group, grid, texts)) is not None:
+                comb += between + group
+                break
+        else:
+            combs.append(group)
+    return sorted(combs, key=lambda comb: comb[0].id)
 
 
 def comb_blanks(combs: list[list[Cell]], texts: Texts) -> list[Blank]:
-    rows = _join_groups(combs, texts)
-    entries = [_entry(cells, texts) for cells in rows]
-    for cells in rows:
-        texts.take(said for cell in cells for said in texts.in_cell(cell.id))
+    entries = []
+    for cells in combs:
+        unowned = [said for said in texts.within(_box(cells)) if said.phrase.cell not in {cell.id for cell in cells}]
+        phrases = [said for cell in cells for said in texts.in_cell(cell.id)]
+        phrases += [said for said in unowned if said.written or not has_words(said.text)]
+        texts.take(phrases)
+        entries.append(_entry(cells, sorted(phrases, key=lambda said: said.box[0])))
     blanks: list[Blank] = []
-    for cells, entry in zip(rows, entries, strict=True):
+    for cells, entry in zip(combs, entries, strict=True):
         box = _box(cells)
         caption = caption_near(box, texts) or texts.left_of(box, ROW_REACH)
         blanks.append(Blank(texts.label(caption), entry, outline(box), tuple(cell.id for cell in cells)))
@@ -48,39 +62,41 @@ def _box(cells: Sequence[Cell]) -> Box:
     return union(cell.box for cell in cells)
 
 
-def _join_groups(combs: list[list[Cell]], texts: Texts) -> list[list[Cell]]:
-    """Groups on one line with no word between them, such as those of a date or an account number."""
-    rows: list[list[Cell]] = []
-    for comb in sorted(combs, key=lambda comb: comb[0].box[0]):
-        left, top, right, bottom = comb[0].box
-        for row in rows:
-            _, above, end, below = row[-1].box
-            level = abs(above - top) + abs(below - bottom) <= px(2) and -px(1) <= left - end <= GROUP_GAP * (
-                right - left
-            )
-            if level and not any(has_words(said.text) for said in texts.within((end, top, left, bottom))):
-                own_caption = texts.above(_box(comb), px(3))
-                if not own_caption or own_caption is texts.above(_box(row), px(3)) or len(own_caption.text) <= 5:
-                    row += comb
-                    break
-        else:
-            rows.append(list(comb))
-    return sorted(rows, key=lambda row: row[0].id)
+def _width(cell: Cell) -> int:
+    return cell.box[2] - cell.box[0]
 
 
-def _entry(cells: list[Cell], texts: Texts) -> Text:
-    """An empty box is a space. Print among handwriting is a hint, such as the D, M and Y of a date."""
-    held = [texts.in_cell(cell.id) for cell in cells]
-    printed = "".join(said.text for phrases in held for said in phrases if not said.written)
-    if printed and set(printed.upper()) <= set("DMYJATH/-.") and len(printed) > len(set(printed)) + 1:
-        held = [[said for said in phrases if said.written] for phrases in held]
-    parts, confidences = [], []
-    for number, (cell, phrases) in enumerate(zip(cells, held, strict=True)):
-        gap = (cells[number - 1].box[2], cell.box[1], cell.box[0], cell.box[3])
-        if number and gap[2] - gap[0] > px(1) and any(held[:number]) and phrases:
-            parts.append("".join(said.text for said in texts.within(gap) if not has_words(said.text)))
-        character = joined(phrases)
-        parts.append("".join(character.text.split()) or " ")
-        confidences.append(character.confidence)
-    value = " ".join("".join(parts).split())
-    return Text(text=value, confidence=math.prod(confidences)) if any(held) else NOTHING
+def _link(comb: list[Cell], group: list[Cell], grid: Grid, texts: Texts) -> list[Cell] | None:
+    """The cells between a comb and a group that goes on with it; None if the group is a comb of its own."""
+    (_, above, end, below), (left, top, _, bottom) = comb[-1].box, group[0].box
+    steps = (left - end) / max(_width(group[0]), 1)
+    if max(abs(above - top), abs(below - bottom)) > LEVEL or not -0.3 <= steps <= LOST_WALLS:
+        return None
+    inside = texts.within((end, top, left, bottom))
+    if any(len(said.text) > 1 and has_words(said.text) and not said.written for said in inside):
+        return None
+    caption = texts.above(_box(group), px(3))
+    if caption and caption is not texts.above(_box(comb), px(3)) and len(caption.text) > 5:
+        return None
+    between = [comb[-1]]
+    while (after := grid.along_foot(between[-1], 2)) and between[-1].box[0] < after.box[0] < left - LEVEL:
+        between.append(after)
+    bridged = len(between) > 1 or any(said.written for said in inside)
+    return between[1:] if steps <= GROUP_GAP or (bridged and abs(steps - round(steps)) <= 0.25) else None
+
+
+def _entry(cells: list[Cell], phrases: list[Said]) -> Text:
+    """An empty box is a space. Printed hints, such as the D, M and Y of a date, are left out."""
+    ids = {cell.id for cell in cells}
+    printed = "".join(said.text for said in phrases if not said.written and said.phrase.cell in ids)
+    if set(printed.upper()) <= _HINTS and len(printed) > len(set(printed)) + 1:
+        phrases = [said for said in phrases if said.written or said.phrase.cell not in ids]
+    entered = [said for said in phrases if said.phrase.cell in ids or has_words(said.text)]
+    if not entered:
+        return NOTHING
+    phrases = phrases[phrases.index(entered[0]) : phrases.index(entered[-1]) + 1]
+    owners = {said.phrase.cell for said in phrases}
+    parts = [(said.box[0], "".join(said.text.split())) for said in phrases]
+    parts += [(cell.box[0], " ") for cell in cells if cell.id not in owners]
+    value = " ".join("".join(text for _, text in sorted(parts)).split())
+    return Text(text=value, confidence=math.prod(said.confidence for said in entered))

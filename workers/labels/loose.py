@@ -46,7 +46,7 @@ def _printed(said: Said, texts: Texts) -> Blank | None:
         return Blank(texts.label(said), NOTHING, outline(room))
     if said.announces and said.phrase.cell and len(said.text.split()) <= 5:
         room = (right, top - px(1), right + TYPED_GAP, bottom + px(1))
-        if not texts.right_of(said.box, TYPED_GAP) and not texts.below(said.box) and _shares_its_cell(said, texts):
+        if not texts.right_of(said.box) and not texts.below(said.box) and _shares_its_cell(said, texts):
             return Blank(texts.label(said), NOTHING, outline(room))
     if texts.filled_by_hand:
         return None

@@ -1,7 +1,7 @@
 """Which cells of plain print are the form's own wording, and which hold typed entries."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from ...models.cell import Cell
 from ...models.geometry import px
@@ -10,6 +10,7 @@ from .grid import Grid, one_column
 from .texts import Said, Texts, rows_of
 
 NARROW = px(13)  # a column for the numbers or codes of lines
+MOST_SUMS = 6
 OPEN_SHARE = 0.25  # of the cells beside a full column: with more left empty or to the pen, the column was printed
 
 
@@ -26,7 +27,7 @@ def typed_cells(grid: Grid, held: dict[int, CellText], headings: set[int], shade
         typed |= {cell.id for cell in printed if held[cell.id].numeric}
         headed = column[0].id in headings or share_of_band(column[0], grid, held)
         if headed and not _printed_with_the_form(body, grid, held):
-            typed |= {cell.id for cell in printed if not _labels_a_sum(cell, body, grid, held)}
+            typed |= {cell.id for cell in printed} - _labels_of_sums(body, grid, held)
     for cell in sorted(grid.cells, key=lambda cell: cell.box[0]):
         plain = cell.id in held and held[cell.id].wording and cell.id not in headings | shaded
         if plain and not _asks(held[cell.id]) and _answers_a_caption(cell, grid, held, typed, texts):
@@ -131,11 +132,11 @@ def _printed_with_the_form(body: list[Cell], grid: Grid, held: dict[int, CellTex
     return sum(beside) > OPEN_SHARE * len(beside)
 
 
-def _labels_a_sum(cell: Cell, body: list[Cell], grid: Grid, held: dict[int, CellText]) -> bool:
-    """As "Total" does, which stands under rows that were left empty or filled in by hand."""
-    place = body.index(cell)
-    row = [held.get(other.id) for other in _row(cell, grid)[1:]]
-    return place > 0 and _is_open(held[body[place - 1].id]) and place >= len(body) - 4 and bool(row)
+def _labels_of_sums(body: list[Cell], grid: Grid, held: dict[int, CellText]) -> set[int]:
+    """Words such as "Postage" and "Total" at the foot of a column of figures, or of cells that were left open."""
+    words = list(takewhile(lambda cell: held[cell.id].wording and not held[cell.id].numeric, reversed(body)))
+    at_the_foot = len(words) < len(body) and len(words) <= MOST_SUMS
+    return {cell.id for cell in words if at_the_foot and grid.right(cell)}
 
 
 def _answers_a_caption(cell: Cell, grid: Grid, held: dict[int, CellText], typed: set[int], texts: Texts) -> bool:

@@ -33,7 +33,7 @@ def label_fields(
 ) -> tuple[Field, ...]:
     """The page's fields, each with its label and its value. A caption that was printed is never part of a value."""
     texts, grid = Texts(classification, reading), Grid(layout, page.tone.shape)
-    combs = find_combs(layout, grid)
+    combs = find_combs(layout, grid, texts)
     blanks = tick_blanks(page, grouping, grid, classification, texts, {cell.id for comb in combs for cell in comb})
     blanks += comb_blanks(combs, texts)
     blanks += underline_blanks(rules, grid, texts)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...models.arrays import Array
 from ...models.cell import Cell
 from ...models.classes import Classification, TickBox
 from ...models.geometry import Box, outline, px
@@ -51,21 +52,22 @@ def tick_blanks(
         texts.take(said for said in texts.within(around) if _is_a_mark(said, choice.box))
         if choice.cell:
             texts.take(said for said in texts.in_cell(choice.cell.id) if _is_a_mark(said, choice.box))
+    boxes = np.array([choice.box for choice in choices])
     return [
         Blank(
             label,
-            _judge(page, grouping, choice),
+            _judge(page, grouping, texts, choice),
             choice.cell.polygon if choice.cell else outline(choice.box),
             (choice.cell.id,) if choice.cell else (),
             tick_box=True,
         )
         for row in _rows(choices)
-        for choice, label in zip(row, _labels(row, choices, texts), strict=True)
+        for choice, label in zip(row, _labels(row, boxes, texts), strict=True)
         if label or len(row) > 1 or sum(one_size(choice.shape.sides, other.shape.sides) for other in choices) > 2
     ]
 
 
-def _judge(page: Page, grouping: Grouping, choice: _Choice) -> Text:
+def _judge(page: Page, grouping: Grouping, texts: Texts, choice: _Choice) -> Text:
     """Ink in a box is no tick if it only passes through, as a neighbour's long tick or a line of writing does."""
     mark = judge_mark(page, choice.shape)
     if mark.text == "unticked" or darkness(page, choice.box).mean() > 0.7:
@@ -81,7 +83,9 @@ def _judge(page: Page, grouping: Grouping, choice: _Choice) -> Text:
     strays = through | (shares < PASSING_SHARE) | (ink.boxes[:, 3] > bottom + height)
     if (shares * ink.masses)[strays].sum() > 0.6 * (shares * ink.masses).sum():
         return Text(text="unticked", confidence=DOUBTFUL)
-    return mark
+    spans = (texts.boxes[:, :2] < (left - width, bottom)) & (texts.boxes[:, 2:] > (right, top + height // 3))
+    overwritten = any(said.written and len(said.text) > 2 for said in texts.where(np.asarray(spans.all(axis=1))))
+    return Text(text=mark.text, confidence=DOUBTFUL) if overwritten else mark
 
 
 def _check_cells(page: Page, grid: Grid, texts: Texts, combed: set[int]) -> list[_Choice]:
@@ -94,13 +98,19 @@ def _check_cells(page: Page, grid: Grid, texts: Texts, combed: set[int]) -> list
         width, height = cell.box[2] - cell.box[0], cell.box[3] - cell.box[1]
         if cell.id in combed or not (SMALLEST <= height <= LARGEST and 0.7 <= width / height <= 1.7):
             continue
-        in_a_table = len(grid.neighbours(cell)) > 1 and not grid.around(cell)
-        if in_a_table or any(_is_wording(said, cell.box) for said in texts.in_cell(cell.id)):
+        if _in_a_table(cell, grid) or any(_is_wording(said, cell.box) for said in texts.in_cell(cell.id)):
             continue
         left, top, right, bottom = (max(side, 0) // SHADE_STEP for side in cell.box)
         if (page.shade[top:bottom, left:right] < BLACK_LEVEL).sum() < 0.5 * (right - left) * (bottom - top):
             choices.append(_Choice(TickBox(box=cell.box, round=False), cell))
     return choices
+
+
+def _in_a_table(cell: Cell, grid: Grid) -> bool:
+    """One of a narrow column or of a row of small cells. A box that is merely as tall as its row is neither."""
+    neighbours = grid.neighbours(cell)
+    narrow = any(other.box[2] - other.box[0] <= 1.5 * LARGEST for other in neighbours)
+    return len(neighbours) > 1 and narrow and not grid.around(cell)
 
 
 def _in_its_cell(box: TickBox, grid: Grid) -> _Choice:
@@ -133,7 +143,7 @@ def _rows(choices: list[_Choice]) -> Iterator[list[_Choice]]:
         yield sorted(row, key=lambda choice: choice.box[0])
 
 
-def _labels(row: list[_Choice], choices: list[_Choice], texts: Texts) -> list[str]:
+def _labels(row: list[_Choice], boxes: Array, texts: Texts) -> list[str]:
     """A row has its captions all to the right or all to the left, or is a scale or part of a grid."""
     starts, ends = [0, *(choice.box[2] for choice in row)], [*(choice.box[0] for choice in row[1:]), 1 << 30]
     lefts = [texts.left_of(c.box, min(ROW_REACH, c.box[0] - start)) for c, start in zip(row, starts, strict=False)]
@@ -148,13 +158,13 @@ def _labels(row: list[_Choice], choices: list[_Choice], texts: Texts) -> list[st
         # Boxes with no words between them share the words before them.
         if last + 1 == len(row) or lefts[last + 1]:
             group = row[first : last + 1]
-            labels += _group_labels(group, lefts[first], rights[last], choices, texts)
+            labels += _group_labels(group, lefts[first], rights[last], boxes, texts)
             first = last + 1
     return labels
 
 
 def _group_labels(
-    group: list[_Choice], before: Said | None, after: Said | None, choices: list[_Choice], texts: Texts
+    group: list[_Choice], before: Said | None, after: Said | None, boxes: Array, texts: Texts
 ) -> list[str]:
     if len(group) == 1 and after:
         return [texts.label(after)]
@@ -164,7 +174,7 @@ def _group_labels(
         question = texts.left_of(before.box, ROW_REACH)
         scale = f"{texts.label(before)} – {texts.label(after)}"
         return [_path(texts.label(question), scale, str(place)) for place in range(1, len(group) + 1)]
-    headings = [texts.above(_column_top(choice, choices), HEADING_GAP) or texts.below(choice.box) for choice in group]
+    headings = [texts.above(_column_top(choice.box, boxes), HEADING_GAP) or texts.below(choice.box) for choice in group]
     if len(group) == 1:
         return [texts.label(before or headings[0])]
     distinct = len(set(headings)) == len(group) and all(headings)
@@ -174,13 +184,12 @@ def _group_labels(
     ]
 
 
-def _column_top(choice: _Choice, choices: list[_Choice]) -> Box:
-    left, top, right, bottom = choice.box
-    over = (other.box for other in choices if other.box[0] < (left + right) / 2 < other.box[2] and other.box[1] < top)
-    for box in sorted(over, key=lambda box: -box[1]):
-        if top - box[3] > COLUMN_STEP:
-            break
-        top, bottom = box[1], box[3]
+def _column_top(box: Box, boxes: Array) -> Box:
+    """The box moved up to the highest of those that stand over it without a break."""
+    left, _, right, _ = box
+    column = boxes[(boxes[:, 0] < (left + right) / 2) & (boxes[:, 2] > (left + right) / 2) & (boxes[:, 1] <= box[1])]
+    column = column[np.argsort(-column[:, 1])]
+    _, top, _, bottom = column[np.append(column[:-1, 1] - column[1:, 3] > COLUMN_STEP, True).argmax()].tolist()
     return left, top, right, bottom
 
 
