@@ -6,6 +6,7 @@ knows what is owed, and the reconciler sends again whatever is lost.
 
 import logging
 import time
+import warnings
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -13,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 from urllib.parse import urlsplit
 
 from celery import Celery, bootsteps, signals
-from celery.exceptions import TimeLimitExceeded, WorkerLostError
+from celery.exceptions import CPendingDeprecationWarning, TimeLimitExceeded, WorkerLostError
 from kombu.entity import Exchange, Queue
 
 from ..models.errors import CannotStart
@@ -129,6 +130,7 @@ def run_worker(
 
     signals.task_failure.connect(on_failure, weak=False)
     signals.worker_process_init.connect(lambda **_: runner.forked(), weak=False)
+    warnings.simplefilter("ignore", CPendingDeprecationWarning)  # at each lost connection, of a setting made above
     logging.getLogger("formmill").setLevel(logging.INFO)
     app.set_current()
     app.set_default()

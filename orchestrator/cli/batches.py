@@ -99,7 +99,7 @@ def submit(
 
 
 def status(
-    batch: Annotated[str | None, Argument(metavar="[BATCH]", help="Without one, the newest batches.")] = None,
+    batch: Annotated[str | None, Argument(metavar="BATCH", help="Without one, the newest batches.")] = None,
     as_json: Annotated[bool, Option("--json", help="Print JSON.")] = False,
     database_url: DatabaseUrl = None,
 ) -> None:
@@ -174,7 +174,7 @@ def purge(
 def inspect(
     batch: BatchId,
     out: Annotated[Path, Option(metavar="DIR", help="The folder for the intermediates.")],
-    line: Annotated[int, Argument(metavar="[PAGE]", min=1, help="Its place in the batch, from 1.")] = 1,
+    line: Annotated[int, Argument(metavar="PAGE", min=1, help="Its place in the batch, from 1.")] = 1,
     database_url: DatabaseUrl = None,
 ) -> None:
     """Write out one page's intermediates and stage timings."""

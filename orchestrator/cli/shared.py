@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 LOG_EVERY_SECONDS = 10  # how often progress is told where there is no terminal to draw a bar on
 
 # `readable=False` turns off Typer's own check: a file that cannot be read gets a failed line, and the rest goes on.
-Inputs = Annotated[list[Path], Argument(metavar="INPUT...", readable=False, help="Scans, or folders of them.")]
+Inputs = Annotated[list[Path], Argument(metavar="INPUT", readable=False, help="Scans, or folders of them.")]
 Out = Annotated[Path, Option("--out", metavar="DIR", help="The folder for results, spreadsheets and the report.")]
 Images = Annotated[bool, Option("--images", help="Also write each page's clean and fields images.")]
 NoRead = Annotated[bool, Option("--no-read", help="Find the structure only, and read no text.")]
