@@ -3,7 +3,7 @@
     python benchmarks/scaling.py cores SCANS [--read]
     python benchmarks/scaling.py memory [--share 0.1]
 
-The pages for `memory` are tiny, so that it ends in minutes and whatever is kept for each page stands out.
+The pages for `memory` are tiny, and nine in ten are blank, so that it ends in minutes.
 """
 
 import argparse
@@ -36,7 +36,7 @@ def cores(scans: Path, read: bool, scratch: Path) -> None:
 def memory(share: float, scratch: Path) -> None:
     print(f"{'peak resident MB':28}{'parent':>8}{'largest child':>15}{'report.html, kB':>17}")
     for kind, most in (("pages in a file", PAGES_IN_A_FILE), ("files in a folder", FILES_IN_A_FOLDER)):
-        for count in (round(most * share / 10), round(most * share)):
+        for count in (round(most * share / 100), round(most * share)):
             (scans := scratch / f"{count} {kind}").mkdir()
             if kind == "pages in a file":
                 first, *others = map(tiny_page, range(count))
@@ -52,9 +52,10 @@ def memory(share: float, scratch: Path) -> None:
 
 def tiny_page(number: int) -> Image.Image:
     page = Image.new("1", (300, 160), 1)
-    drawing = ImageDraw.Draw(page)
-    drawing.rectangle((30, 30, 270, 130), outline=0, width=3)
-    drawing.text((60, 55), str(number), fill=0, font_size=44)
+    if number % 10 == 0:
+        drawing = ImageDraw.Draw(page)
+        drawing.rectangle((30, 30, 270, 130), outline=0, width=3)
+        drawing.text((60, 55), str(number), fill=0, font_size=44)
     return page
 
 
@@ -66,7 +67,7 @@ def peaks(*arguments: object) -> tuple[float, float]:
         with suppress(psutil.NoSuchProcess):
             parent = max(parent, command.memory_info().rss)
             child = max([child, *(process.memory_info().rss for process in command.children())])
-        time.sleep(0.1)
+        time.sleep(0.25)
     if command.returncode:
         raise SystemExit(f"the run ended with exit code {command.returncode}")
     return parent / 1e6, child / 1e6
