@@ -1,10 +1,4 @@
-"""The public Python API: a path or an array in, results out, with no database and no other process.
-
-from formmill.orchestrator.api import process_file
-
-for page in process_file("order.tif"):
-    print(page.page, [(field.label, field.value) for field in page.fields])
-"""
+"""The public Python API: a path or an array in, results out, with no database and no other process."""
 
 import os
 from collections.abc import Callable, Iterator
@@ -20,9 +14,18 @@ from ..storage.sql import storable
 from ..workers.decode import count_pages, decode_page, scan_from_array
 from ..workers.whole_page import PageFailed, run_page
 from .prices import load_prices
-from .profiles import load_profiles
+from .profiles import load_profiles, load_words
 
-__all__ = ["CannotStart", "Options", "PageResult", "load_prices", "load_profiles", "process_array", "process_file"]
+__all__ = [
+    "CannotStart",
+    "Options",
+    "PageResult",
+    "load_prices",
+    "load_profiles",
+    "load_words",
+    "process_array",
+    "process_file",
+]
 
 
 def process_file(file: str | os.PathLike[str] | bytes, options: Options | None = None) -> Iterator[PageResult]:
