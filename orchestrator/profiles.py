@@ -14,7 +14,7 @@ from ..models.errors import CannotStart
 from ..models.profile import PROFILE_VERSION, SHAPE_COLUMNS, SHAPE_ROWS, Profile
 from ..models.region import Words
 from ..workers.words import own_words, parse_words
-from .typed_boxes import as_fields, as_number, as_regions, by_key, read_typed_json
+from .typed_boxes import as_fields, as_name, as_number, as_regions, by_key, read_typed_json
 from .typed_files import read_text
 
 PNG_END = b"IEND\xaeB`\x82"
@@ -66,7 +66,7 @@ def load_profile(path: Path) -> Profile | None:
     size = content.get("size")
     try:
         profile = Profile(
-            name=str(content.get("name") or path.stem).strip(),
+            name=as_name(content.get("name")) or as_name(path.stem),
             size=cast(Any, [as_number(side) for side in size] if isinstance(size, list) else size),
             regions=as_regions(content.get("regions") or {}, path),
             fields=as_fields(content.get("fields") or [], path),

@@ -23,6 +23,8 @@ def load_regions(path: Path) -> dict[RegionKind, Place]:
     if _is_json(path):
         return as_regions(read_typed_json(path), path)
     rows = _rows(path, "kind")
+    if not all(row["kind"] for row in rows):
+        raise CannotStart(f"{path}: a row has no kind")
     if len({_key(row["kind"]) for row in rows}) < len(rows):
         raise CannotStart(f"{path}: a kind of region has two rows; keep one")
     return as_regions({row["kind"]: [row[side] for side in SIDES] for row in rows}, path)
@@ -61,6 +63,8 @@ def _is_json(path: Path) -> bool:
 
 def _rows(path: Path, first: str) -> list[dict[str, Any]]:
     tables = read_tables(path, lambda header: {first, *SIDES} <= set(map(_key, header)))
+    if tables and not any(table.rows for table in tables):
+        raise CannotStart(f"{path}: has no rows under its header")
     if not tables:
         raise CannotStart(f"{path}: neither JSON nor a table with the columns {', '.join([first, *SIDES])}")
     return [dict(zip(map(_key, table.header), row.entries, strict=False)) for table in tables for row in table.rows]
@@ -77,6 +81,11 @@ def by_key(content: Any, path: Path, what: str) -> dict[str, Any]:
     if len(keyed) < len(content):
         raise CannotStart(f"{path}: {what} has one name twice, in different spellings; keep one")
     return keyed
+
+
+def as_name(value: Any) -> str:
+    """Without control characters, which no file name, column heading or database takes."""
+    return " ".join(re.sub(r"[\x00-\x1f\ud800-\udfff]", " ", str(value or "")).split())
 
 
 def as_number(value: Any) -> Any:
@@ -120,7 +129,7 @@ def as_fields(content: Any, path: Path) -> tuple[NamedField, ...]:
 def _each_field(content: list[Any], path: Path) -> Iterator[NamedField]:
     for number, entry in enumerate(content, 1):
         entry = by_key(entry, path, f"field {number}")
-        if not (name := str(entry.get("name") or "").strip()):
+        if not (name := as_name(entry.get("name"))):
             raise CannotStart(f"{path}: field {number} has no name")
         if unknown := entry.keys() - {"name", "type", "pattern", "box"}:
             raise CannotStart(

@@ -32,7 +32,7 @@ def learn(
     from ...workers.profiles.matching import LEAST_ANCHORS
     from ..learning import learn_profile
     from ..profiles import load_words, profile_path, save_profile
-    from ..typed_boxes import load_fields, load_regions
+    from ..typed_boxes import as_name, load_fields, load_regions
 
     if not re.search(r"\w", name):
         raise CannotStart("--name needs a letter or a digit")
@@ -46,7 +46,7 @@ def learn(
     except UnreadableScan as error:
         raise CannotStart(f"{sample}: {error}") from None
 
-    lesson = learn_profile(scan, name.strip(), given_regions, given_fields, filled, options)
+    lesson = learn_profile(scan, as_name(name), given_regions, given_fields, filled, options)
     profile = lesson.profile
     if len(profile.anchors) < LEAST_ANCHORS:
         raise CannotStart(f"{sample}: has too little print to be known again by; is it the right page?")

@@ -32,7 +32,7 @@ def drop_print(writing: Ink, match: Match) -> Ink:
     printed = match.print.mask()
     covered = _covered(printed, writing)
     parts = [writing.select(np.flatnonzero(covered == 0))]
-    for piece in np.flatnonzero((covered > 0) & (covered < writing.masses)):
+    for piece in np.flatnonzero((covered > 0) & (covered < writing.masses)).tolist():
         left, top, right, bottom = box = tuple(writing.boxes[piece].tolist())
         parts.append(_pieces_at(writing.select([piece]).mask(box) & ~printed[top:bottom, left:right], box, writing))
     return together(parts)
@@ -45,7 +45,7 @@ def print_under(stencil: Grey, writing: Ink) -> Ink:
     parts = [writing.select(np.flatnonzero(pure))]
     sizes = writing.boxes[:, 2:] - writing.boxes[:, :2]
     mixed = np.flatnonzero(~pure & (covered >= CRUMB) & (sizes.prod(axis=1) <= LARGEST_PIECE))
-    for piece in mixed:
+    for piece in mixed.tolist():
         left, top, right, bottom = box = tuple(writing.boxes[piece].tolist())
         whole = writing.select([piece]).mask(box)
         fringe = _fringe_near(box, stencil, parts[0])
@@ -77,8 +77,8 @@ def _strokes(whole: Mask, stencil: Grey, fringe: Array) -> Mask:
     """What shows beside the print, grown back to the print's edge, and joined across it."""
     beside = find_pieces(whole & ~cv2.dilate(stencil, fringe).view(bool))
     seeds = beside.select(np.flatnonzero(beside.masses >= SEED)).mask()
-    shown = cv2.dilate(seeds.view(np.uint8), fringe) & whole & ~stencil.view(bool)
-    padded = np.pad(shown, BRIDGE)
+    shown = cv2.dilate(seeds.view(np.uint8), fringe).view(bool) & whole & ~stencil.view(bool)
+    padded = np.pad(shown.view(np.uint8), BRIDGE)
     joined = np.maximum.reduce([cv2.morphologyEx(padded, cv2.MORPH_CLOSE, line) for line in _lines()])
     strokes = find_pieces(joined[BRIDGE:-BRIDGE, BRIDGE:-BRIDGE].view(bool) & whole)
     return strokes.select(np.flatnonzero(strokes.masses >= CRUMB)).mask()

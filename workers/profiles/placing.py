@@ -140,7 +140,7 @@ class Placer:
 
 def inside(box: Array, boxes: Array) -> Array:
     """Which boxes have their middle in a box."""
-    return ((centres(boxes) >= box[:2]) & (centres(boxes) <= box[2:])).all(axis=1)
+    return np.logical_and.reduce((centres(boxes) >= box[:2]) & (centres(boxes) <= box[2:]), axis=1)
 
 
 def _gaps(box: Array, boxes: Array) -> Array:
@@ -157,7 +157,7 @@ def _upright(rules: Array) -> Array:
 
 
 def _as_long(rules: Array, rung: Array) -> Array:
-    return (abs(rules[:, ::2] - rung[::2]) <= 1.5 * NEAR).all(axis=1)
+    return abs(rules[:, ::2] - rung[::2]).max(axis=1) <= 1.5 * NEAR
 
 
 def _ladder_end(rules: Array, first: Array, step: float) -> float:

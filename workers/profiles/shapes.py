@@ -83,7 +83,7 @@ def _words(letters: Ink, gap: int) -> tuple[Array, Array]:
     picture = np.zeros(rows * columns, np.uint8)
     picture[spread(bands * columns + left[of_band], (right - left + gap)[of_band])] = 1
     count, labels = cv2.connectedComponents(picture.reshape(rows, columns), connectivity=4)
-    word = labels[first, left]
+    word = labels[first, left].astype(np.intp)
     boxes = np.tile(np.array([columns, rows * BAND, 0, 0]), (count, 1))
     for side, (reach, values) in enumerate(
         [(np.minimum, left), (np.minimum, top), (np.maximum, right), (np.maximum, bottom)]

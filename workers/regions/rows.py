@@ -87,5 +87,5 @@ def sums_of_table(form: Form, table: Box) -> Box | None:
     rows = [row for row in find_rows(form) if row.box[3] > table[1] and row.box[0] < table[2] and row.box[2] > table[0]]
     items = item_rows([row for row in rows if row.box[1] < table[3]])
     sums = split_sums(form, rows, items)[1] if items else None
-    lines = form.print_at(grown(sums, -px(1))) if sums else []
+    lines = form.print_at(grown(sums, -px(1))) if sums and height(sums) <= 0.4 * height(table) else []
     return sums if lines and not any(line.prose or line.priced for line in lines) else None
