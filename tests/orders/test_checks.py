@@ -58,8 +58,9 @@ def test_a_second_reading_that_mends_the_sums_is_taken_and_said_so():
     )
 
 
-def test_a_lost_decimal_point_is_found_again():
-    found = order(seen={"13.50": {"1350": 0.99}})
+@pytest.mark.parametrize("read", ["1350", "13 50", "1 3.50", "1 3 50", "13,5.0"])
+def test_lost_points_and_wide_spacing(read):
+    found = order(seen={"13.50": {read: 0.99}})
     assert (found.status, found.lines[0].line_total.text) == ("passed", "13.50")
 
 

@@ -62,6 +62,15 @@ def test_cents_in_a_column_of_their_own():
     assert (lines_of(order), order.total.text) == (LINES, "21.00")
 
 
+def test_boxes_are_read_from_the_left_however_high_each_figure_stands():
+    sheet, slots = table(rows=[], widths=[8, 8, 8, 40, 22, 18, 10, 28], merged=[(0, 0, 1, 3), (0, 5, 1, 2)])
+    for slot, text, drop in zip(
+        slots[0], [*"A12", "Mug", "2", "4", "50", "9"], [2, -2, 2, 0, 0, 2, -2, 0], strict=True
+    ):
+        sheet.write(text, slot, 3.5, shift=(0, drop))
+    assert lines_of(order_of(sheet)) == LINES[:1]
+
+
 def test_an_entry_in_the_cents_column_alone_is_cents():
     rows = [("A12", "Pin", "2", "", "45", "", "90")]
     sheet, _ = table(rows=rows, widths=[24, 40, 22, 18, 10, 18, 10], merged=[(0, 3, 1, 2), (0, 5, 1, 2)])

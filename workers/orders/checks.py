@@ -8,7 +8,7 @@ from ...models.order import AMOUNT_PARTS, CUSTOMER_PARTS, LINE_PARTS, PAYMENT_PA
 from .money import figure_text
 from .sums import line_amount, number, product, totals_due
 
-ALLOWED_DOUBT = 0.08  # over all references and figures of a passed order, the summed chance of a misreading
+ALLOWED_DOUBT = 0.05  # over all references and figures of a passed order, the summed chance of a misreading
 
 
 @dataclass(frozen=True)

@@ -22,12 +22,16 @@ ALPHABETS = {
 }
 MOST_CHOICES = 6
 SURE = 0.9  # what was read with this confidence is read again only if the checks leave it in doubt
-LOST_POINT = 0.05  # the chance that "1250" is 12.50 whose point went with a rule or a speck
+SPECK = 0.5  # the chance that the mark too many in "12,2.0" is a speck
+GAP_IS_POINT = 0.8  # the chance that "12 50" is 12.50
 UNUSUAL = 0.1  # how much less likely a form such as "12.5", "012" or a quantity of "1.5" is than its ink suggests
 
 
-def figure_choices(part: str, entry: Entry, reread: Reread, thorough: bool) -> Choices:
-    """Readings that come to the same figure count together. If none is a figure, the bare text, at no confidence."""
+def figure_choices(part: str, entry: Entry, reread: Reread, lost_point: float, thorough: bool) -> Choices:
+    """Readings that come to the same figure count together. If none is a figure, the bare text, at no confidence.
+
+    `lost_point` is the chance that "1250" is 12.50 whose point went with a rule or was taken for a speck.
+    """
     whole = joined(entry)
     if part != "quantity" and (is_free(whole) or _is_dash(whole)):
         return {"0.00": whole.confidence if is_free(whole) else 0.9}
@@ -35,7 +39,7 @@ def figure_choices(part: str, entry: Entry, reread: Reread, thorough: bool) -> C
     if printed and part != "quantity" and len(prices := find_prices(whole.text)) == 1 and whole.is_wording:
         return {str(prices[0]): whole.confidence}
     if len(entry) == 1 and not (thorough or whole.cut or whole.cents) and whole.confidence >= SURE:
-        figures = gathered(_figures(part, whole.text, whole.confidence))
+        figures = gathered(_figures(part, whole.text, whole.confidence, lost_point))
         if figures:
             return figures
     alphabet = ALPHABETS.get(part, ALPHABETS["money"]) + "%" * (part in ("discount", "tax"))
@@ -49,7 +53,7 @@ def figure_choices(part: str, entry: Entry, reread: Reread, thorough: bool) -> C
         readings = [(f"0.{text}" if len(text) == 2 else text, p) for text, p in _read(whole, alphabet, reread)]
     else:
         readings = read_entry(entry, alphabet, reread)
-    figures = gathered(pair for text, probability in readings for pair in _figures(part, text, probability))
+    figures = gathered(pair for text, probability in readings for pair in _figures(part, text, probability, lost_point))
     return figures or {whole.text or "?": 0.0}
 
 
@@ -97,21 +101,33 @@ def _single(readings: Readings) -> Readings:
     return [(text, p / (1 - longer)) for text, p in readings if len(text) == 1] if longer < 0.9 else readings
 
 
-def _figures(part: str, text: str, probability: float) -> Readings:
-    figure = figure_text(part, text)
-    if figure is None:
-        return []
-    bare = text.strip("€£$ x")
-    if re.match(r"0\d", bare) or re.search(r"\d[.,]\d+$" if part == "quantity" else r"[.,]\d$|[.,]\d{4}$", bare):
-        probability *= UNUSUAL
-    if (
-        part != "quantity"
-        and re.fullmatch(r"\d{3,}", bare)
-        and (pointed := figure_text(part, f"{bare[:-2]}.{bare[-2:]}"))
-    ):
-        lost = 1 if bare[0] == "0" else LOST_POINT
-        return [(figure, probability * (1 - lost)), (pointed, probability * lost)]
-    return [(figure, probability)]
+def _figures(part: str, text: str, probability: float, lost_point: float) -> Readings:
+    """The figures that one reading may stand for."""
+    return [
+        (figure, probability * share * (UNUSUAL if _is_unusual(part, variant) else 1))
+        for variant, share in _variants(part, text, lost_point)
+        if (figure := figure_text(part, variant))
+    ]
+
+
+def _variants(part: str, text: str, lost_point: float) -> Readings:
+    """What was meant, given that gaps are mostly just wide spacing, and that points come and go."""
+    closed = text.replace(" ", "")
+    if part == "quantity":
+        return [(closed, 1.0)]
+    if re.fullmatch(r"[€£$]?\d{3,}[€£$]?", closed):
+        gap = re.search(r"\d \d\d\D*$", text)
+        pointed = 1.0 if re.match(r"\D?0", closed) else GAP_IS_POINT if gap else lost_point
+        return [(closed, 1 - pointed), (re.sub(r"(\d\d\D?)$", r".\1", closed), pointed)]
+    marks = [mark.start() for mark in re.finditer(r"[-.,]", closed)]
+    if len(marks) > 1 and not figure_text(part, closed):
+        return [(closed[:place] + closed[place + 1 :], SPECK) for place in marks[:2]]
+    return [(closed, 1.0)]
+
+
+def _is_unusual(part: str, text: str) -> bool:
+    pattern = r"^0\d|\d[.,]\d+$" if part == "quantity" else r"^0\d|[.,]\d$|[.,]\d{4}$"
+    return re.search(pattern, text.strip("€£$x")) is not None
 
 
 def gathered(readings: Iterable[tuple[str, float]], count: int = MOST_CHOICES) -> dict[str, float]:

@@ -1,5 +1,6 @@
 """Reads an order's references, quantities and amounts against each other."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -10,9 +11,10 @@ from .choices import Reread, figure_choices
 from .money import find_prices
 from .reconcile import Choices, Reconciled, Verdict, reconcile
 from .references import reference_choices
-from .snippets import Entry
+from .snippets import Entry, joined
 
 SETTLED = 0.995  # a figure that the checks leave less certain than this is read again
+LOST_POINT, LOST_POINT_IN_WHOLE_SUMS = 0.3, 0.02
 MOST_OFFERS = 12  # printed rates of postage
 CLEARLY_BETTER = 20  # times the evidence
 
@@ -31,8 +33,9 @@ def read_figures(
     entries = {**entries, **{part: _under_cents(entry, entries) for part, entry in amounts.entries.items()}}
     references = {key: entry for key, entry in entries.items() if key.endswith("reference")}
     figures = {key: entry for key, entry in entries.items() if key not in references}
+    lost = LOST_POINT if _has_cents(figures) else LOST_POINT_IN_WHOLE_SUMS
     choices = reference_choices(references, reread, prices)
-    choices |= {key: figure_choices(_part(key), entry, reread, thorough=False) for key, entry in figures.items()}
+    choices |= {key: figure_choices(_part(key), entry, reread, lost, thorough=False) for key, entry in figures.items()}
     offered = {str(price): (label,) for label in amounts.offered for price in find_prices(label.text)}
     if offered and "total" in entries:
         choices["postage"] = {"": 0.5, **dict.fromkeys(list(offered)[:MOST_OFFERS], 0.5 / len(offered))}
@@ -42,7 +45,7 @@ def read_figures(
 
     best = weigh(choices)
     if unsettled := [key for key in figures if best.verdicts[key].confidence < SETTLED]:
-        choices |= {key: figure_choices(_part(key), figures[key], reread, thorough=True) for key in unsettled}
+        choices |= {key: figure_choices(_part(key), figures[key], reread, lost, thorough=True) for key in unsettled}
         best = weigh(choices)
     if _lone_price_column(entries):
         as_totals = {key.replace("unit_price", "line_total"): readings for key, readings in choices.items()}
@@ -60,6 +63,12 @@ def read_figures(
 
 def _part(key: str) -> str:
     return key.rpartition(".")[2]
+
+
+def _has_cents(figures: Mapping[str, Entry]) -> bool:
+    """Whether any sum of money shows its cents, so that those without may have lost a faint point."""
+    money = [joined(entry).text for key, entry in figures.items() if _part(key) != "quantity"]
+    return any(re.search(r"\d[.,]\s*(-|\d\d(?!\d))", text) for text in money)
 
 
 def _under_cents(entry: Entry, entries: Mapping[str, Entry]) -> Entry:

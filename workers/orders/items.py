@@ -42,7 +42,7 @@ def find_items(
     for header in headers:
         items.take([column.heading for column in header.columns])
         end = _end(header, headers, layout, region)
-        below = [one for one in snippets if header.bottom < one.y and level_of(one) < (end or ink.shape[0])]
+        below = [one for one in snippets if header.bottom < min(one.y, level_of(one)) < (end or ink.shape[0])]
         fitted = header.fitted([word.box for one in below if one.handwritten for word in split_words(one, ink)])
         columns = dict(pair for one in below for pair in _placed(one, fitted, ink, underlines))
         last = header.bottom
@@ -75,6 +75,16 @@ def _placed(snippet: Snippet, header: Header, ink: Ink, underlines: Sequence[Box
     """Entries on neighbouring underlines may have been taken for one phrase, which is then cut again."""
     if snippet.is_sign:
         return
+    if (
+        snippet.home
+        and len(snippet.text) > 2
+        and snippet.text.isalpha()
+        and not holds(snippet.home, snippet.x, snippet.y)
+    ):
+        lying_in = header.column_of(replace(snippet, home=None, underline=None))
+        if lying_in and lying_in.part == "description":  # a word that only begins in the cell of a figure
+            yield snippet, lying_in
+            return
     words = [snippet]
     if (snippet.handwritten or not snippet.is_wording) and _crosses_columns(snippet, header):
         words = [on_underline(replace(word, underline=None), underlines) for word in split_words(snippet, ink)]
@@ -158,7 +168,9 @@ def _add_row(items: Items, row: Sequence[Snippet], columns: dict[Snippet, Column
             parts[part].append(replace(snippet, cents=True))
         elif part:
             parts[part].append(snippet)
-    line = {part: in_reading_order(members) for part, members in parts.items()}
+    # Box by box from the left, however high or low each figure stands in its own.
+    line = {part: tuple(sorted(in_reading_order(members), key=_box_left)) for part, members in parts.items()}
+    line |= {part: tuple(sorted(line[part], key=lambda one: one.x)) for part in FIGURES if part in line}
     written = {part for part, entry in line.items() if any(one.handwritten for one in entry)}
     counted = any(column.part == "quantity" for column in columns.values())
     if "quantity" in line or written & {"reference", *MONEY} or ("line_total" in line and not counted):
@@ -170,6 +182,10 @@ def _add_row(items: Items, row: Sequence[Snippet], columns: dict[Snippet, Column
         items.take([one for one in row if not one.handwritten])
         return
     items.take(row)
+
+
+def _box_left(snippet: Snippet) -> int:
+    return snippet.home[0] if snippet.home else 0
 
 
 def _in_cents(snippet: Snippet, column: Column) -> bool:

@@ -17,7 +17,7 @@ from ...models.order import PriceList
 from .sums import line_amount, number, product, totals_due
 
 SLIP = 0.003  # the chance that a customer writes one particular wrong figure
-UNLISTED = 0.003  # likewise, of one particular reference that the price list lacks
+UNLISTED = 0.0005  # likewise, of one particular reference that the price list lacks
 SURE_OF_CHANGE = 0.9  # a reading other than the first is taken only at this confidence
 BEAM = 200
 NEGLIGIBLE = 1e-7  # of the best weight

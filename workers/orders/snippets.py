@@ -5,6 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
+from ...models.arrays import Array
 from ...models.cell import Layout
 from ...models.classes import Classification
 from ...models.geometry import Box, bounds, px, union
@@ -15,6 +18,7 @@ from ..words import Hit, lexicon
 from .money import is_currency
 
 TALLEST_ROW = px(16)  # a taller cell may hold several lines of an order
+SLIVER = px(1.2)
 WORD_GAP = px(1.6)
 ABOVE_UNDERLINE = px(2.2)  # where the middle of an entry lies
 UNDERLINE_REACH = px(6.5)
@@ -80,11 +84,19 @@ def find_snippets(
     for phrase, read in zip(classification.phrases, reading.phrases, strict=True):
         written, home = phrase.handwritten >= 0.5, homes.get(phrase.cell)
         snippet = Snippet(read.text, read.confidence, phrase.box, phrase.pieces, written, phrase.cell, home)
+        if _is_sliver(snippet):
+            continue
         if not phrase.turn:
             snippets.append(snippet)
         elif written and phrase.box[3] - phrase.box[1] < px(10):  # a figure or two, mistaken for turned text
             snippets.append(replace(snippet, cut=True))
     return [on_underline(snippet, level) for snippet in snippets]
+
+
+def _is_sliver(snippet: Snippet) -> bool:
+    """Whether it is what was left of an upright rule, which would read as a 1."""
+    sides = snippet.home[::2] if snippet.home else ()
+    return snippet.box[2] - snippet.box[0] <= SLIVER and any(abs(snippet.x - side) <= SLIVER / 2 for side in sides)
 
 
 def on_underline(snippet: Snippet, rules: Sequence[Box]) -> Snippet:
@@ -112,6 +124,18 @@ def split_words(snippet: Snippet, ink: Ink) -> list[Snippet]:
         replace(snippet, text=text, box=union(ink.boxes[word].tolist()), pieces=tuple(word), cut=True)
         for text, word in zip(texts, words, strict=True)
     ]
+
+
+def stray_pieces(classification: Classification, ink: Ink) -> Array:
+    """Those of no phrase: specks and bubbles, but also a point or a nought that was taken for one."""
+    return np.setdiff1d(np.arange(len(ink)), [piece for phrase in classification.phrases for piece in phrase.pieces])
+
+
+def strays_among(pieces: Sequence[int], strays: Array, ink: Ink) -> list[int]:
+    left, top, right, bottom = ink.select(pieces).box
+    boxes = ink.boxes[strays]
+    inside = (boxes[:, :2] >= (left, top - px(1))) & (boxes[:, 2:] <= (right, bottom + px(1)))
+    return strays[inside.all(axis=1)].tolist()
 
 
 def joined(snippets: Sequence[Snippet]) -> Snippet:

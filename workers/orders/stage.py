@@ -35,13 +35,15 @@ def read_order(
     from ..read import read_choices
     from ..read.alphabets import LATIN
     from .compose import Form, compose_order
-    from .snippets import find_snippets
+    from .snippets import find_snippets, stray_pieces, strays_among
 
     def reread(pieces: Sequence[int], alphabet: str | None) -> Sequence[Text]:
-        return read_choices(page, grouping.ink.select(pieces), alphabet or LATIN, READINGS)
+        whole = [*pieces, *strays_among(pieces, strays, grouping.ink)]
+        return read_choices(page, grouping.ink.select(whole), alphabet or LATIN, READINGS)
 
     if not regions:
         return None
+    strays = stray_pieces(classification, grouping.ink)
     snippets = find_snippets(layout, classification, reading, rules)
     boxes = {region.kind: bounds(region.polygon) for region in regions}
     return compose_order(Form(snippets, grouping.ink, layout, rules, fields, boxes, reread), prices)
