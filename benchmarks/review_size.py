@@ -4,7 +4,8 @@
 
 Each database is filled twice: as one batch, and as batches of 100. Every page is a file of its own. Four in five wait
 for review, and one in fifty has failed. No list reads a result, so only the pages that are opened have one; it has
-300 cells and 300 fields. Times are those of whole HTTP requests.
+300 cells and 300 fields. Times are those of whole HTTP requests. Beside them is the mean CPU time of the server and
+PostgreSQL together, which a busy machine distorts far less.
 """
 
 import argparse
@@ -19,7 +20,7 @@ from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
 
-from loads import FORMMILL, servers
+from loads import FORMMILL, cpu_so_far, servers
 from sqlalchemy import Engine, bindparam, text
 
 from formmill.models.field import Field
@@ -74,13 +75,13 @@ def fill(database: Engine, pages: int, size: int) -> str:
 
 
 @contextmanager
-def served(place: str, log: Path) -> Iterator[http.client.HTTPConnection]:
+def served(place: str, log: Path) -> Iterator[tuple[Service, http.client.HTTPConnection]]:
     server, port = Service("serve", log), free_port()
     env = {name: value for name, value in os.environ.items() if not name.startswith("FORMMILL_")}
     try:
         command = [*FORMMILL, "serve", "--port", str(port), "--database-url", place]
         server.launch(command, lambda: "Serving" in log.read_text(), env=env)
-        yield http.client.HTTPConnection("127.0.0.1", port)
+        yield server, http.client.HTTPConnection("127.0.0.1", port)
     finally:
         server.stop()
 
@@ -98,7 +99,7 @@ def milliseconds(client: http.client.HTTPConnection, method: str, path: str, bod
     return times
 
 
-def measure(title: str, database: Engine, place: str, log: Path, pages: int) -> None:
+def measure(title: str, database: Engine, place: str, log: Path, pages: int, *others: Service) -> None:
     for size in (pages, 100):
         batch = fill(database, pages, size)
         requests = {
@@ -115,12 +116,16 @@ def measure(title: str, database: Engine, place: str, log: Path, pages: int) -> 
             "next item": ("POST", "/review/claims"),
             "next item of the last batch": ("POST", f"/review/claims?batch={batch}"),
         }
-        print(f"\n{title}, {pages:,} pages in batches of {size:,}\n{'':30}{'least':>8}{'median':>8}{'most':>8} ms")
-        with served(place, log.with_suffix(f".{size}")) as client:
+        print(f"\n{title}, {pages:,} pages in batches of {size:,}")
+        print(f"{'':30}{'least':>8}{'median':>8}{'most':>8}{'CPU':>8} ms")
+        with served(place, log.with_suffix(f".{size}")) as (server, client):
             milliseconds(client, "GET", "/pages/1")  # waits for the server to be up
             for name, request in requests.items():
-                times = milliseconds(client, *request)
-                print(f"{name:30}{min(times):8.0f}{statistics.median(times):8.0f}{max(times):8.0f}", flush=True)
+                before, times = cpu_so_far(server, *others), milliseconds(client, *request)
+                cpu = 1000 * (cpu_so_far(server, *others) - before) / REPEATS
+                print(
+                    f"{name:30}{min(times):8.0f}{statistics.median(times):8.0f}{max(times):8.0f}{cpu:8.0f}", flush=True
+                )
 
 
 def main() -> None:
@@ -131,7 +136,7 @@ def main() -> None:
         measure("SQLite", open_folder(Path(folder), create=True), folder, Path(folder) / "log", pages)
     with servers() as running:
         url = running.postgres.url()
-        measure("PostgreSQL", open_database(url), url, running.folder / "log", pages)
+        measure("PostgreSQL", open_database(url), url, running.folder / "log", pages, running.postgres)
 
 
 if __name__ == "__main__":
