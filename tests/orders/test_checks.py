@@ -64,6 +64,11 @@ def test_lost_points_and_wide_spacing(read):
     assert (found.status, found.lines[0].line_total.text) == ("passed", "13.50")
 
 
+def test_points_that_were_all_lost_alike_do_not_pass():
+    texts = ("4.50", "13.50", "17.25", "17,25", "3.00", "33.75")
+    assert order(seen={text: {text.replace(".", "").replace(",", ""): 0.999} for text in texts}).status == "flagged"
+
+
 def test_a_customers_slip_is_flagged_once_and_never_changed():
     found = order("12.50", "32.75", seen={"12.50": {"12.50": 0.8, "13.50": 0.15}})
     assert found.reasons == ("Line 1: 3 × 4.50 is 13.50, not 12.50.",)

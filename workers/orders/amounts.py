@@ -54,12 +54,12 @@ def find_amounts(snippets: Sequence[Snippet], top: float, region: Box | None) ->
     amounts = Amounts()
     if len(found["total"]) > 1 and not found["subtotal"] and _between(found):
         found["subtotal"].append(found["total"].pop(0))
-    for part, candidates in found.items():
+    for part, candidates in list(found.items()):
         written = [pair for pair in candidates if joined(pair[1]).handwritten]
         candidates = sorted(
             written or candidates, key=lambda pair: not holds(region, pair[1][0].x, pair[1][0].y, px(3))
         )
-        if part == "postage" and not written and candidates and (len(candidates) > 1 or not candidates[0][1][0].row):
+        if part == "postage" and not written and candidates and not _in_column(candidates, found["total"]):
             amounts.offered += tuple(entry[0] for _, entry in candidates)
         elif candidates and part != "donation":
             label, amounts.entries[part] = candidates.pop(0)
@@ -128,6 +128,13 @@ def _adjoin(left: Snippet, right: Snippet) -> bool:
     if left.home and right.home and left.cell != right.cell:
         return abs(left.home[2] - right.home[0]) < px(2) and right.home[2] - right.home[0] < px(16)
     return right.box[0] - left.box[2] < px(14)
+
+
+def _in_column(printed: Sequence[tuple[Snippet, Entry]], totals: Sequence[tuple[Snippet, Entry]]) -> bool:
+    """Whether a printed postage is the only one, and stands where it is added up: in a box, or above the total."""
+    figure = printed[0][1][0]
+    above = any(abs(figure.x - entry[0].x) < px(15) and 0 < entry[0].y - figure.y < px(30) for _, entry in totals)
+    return len(printed) == 1 and (figure.row is not None or above)
 
 
 def _between(found: dict[str, list[tuple[Snippet, Entry]]]) -> bool:

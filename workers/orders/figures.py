@@ -14,7 +14,6 @@ from .references import reference_choices
 from .snippets import Entry, joined
 
 SETTLED = 0.995  # a figure that the checks leave less certain than this is read again
-LOST_POINT, LOST_POINT_IN_WHOLE_SUMS = 0.3, 0.02
 MOST_OFFERS = 12  # printed rates of postage
 CLEARLY_BETTER = 20  # times the evidence
 
@@ -33,7 +32,7 @@ def read_figures(
     entries = {**entries, **{part: _under_cents(entry, entries) for part, entry in amounts.entries.items()}}
     references = {key: entry for key, entry in entries.items() if key.endswith("reference")}
     figures = {key: entry for key, entry in entries.items() if key not in references}
-    lost = LOST_POINT if _has_cents(figures) else LOST_POINT_IN_WHOLE_SUMS
+    lost = _lost_point(figures)
     choices = reference_choices(references, reread, prices)
     choices |= {key: figure_choices(_part(key), entry, reread, lost, thorough=False) for key, entry in figures.items()}
     offered = {str(price): (label,) for label in amounts.offered for price in find_prices(label.text)}
@@ -65,10 +64,13 @@ def _part(key: str) -> str:
     return key.rpartition(".")[2]
 
 
-def _has_cents(figures: Mapping[str, Entry]) -> bool:
-    """Whether any sum of money shows its cents, so that those without may have lost a faint point."""
+def _lost_point(figures: Mapping[str, Entry]) -> float:
+    """The chance that a sum of three digits or more has lost its point, from how the others on the page look."""
     money = [joined(entry).text for key, entry in figures.items() if _part(key) != "quantity"]
-    return any(re.search(r"\d[.,]\s*(-|\d\d(?!\d))", text) for text in money)
+    if any(re.search(r"\d[.,]\s*(-|\d\d(?!\d))", text) for text in money):
+        return 0.3
+    # Round sums are likely whole, as of yen. Otherwise all points may have gone alike, and no sum would show it.
+    return 0.45 if any(re.search(r"\d{3}[1-9]", text) for text in money) else 0.02
 
 
 def _under_cents(entry: Entry, entries: Mapping[str, Entry]) -> Entry:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby, pairwise
+from statistics import fmean
 
 from ...models.cell import Layout
 from ...models.geometry import Box, bounds, px
@@ -140,7 +141,20 @@ def _rows(snippets: Sequence[Snippet], columns: dict[Snippet, Column]) -> list[l
             rows.append([])
         rows[-1].append(snippet)
         last = height
-    return rows
+    return _mended(rows, columns) if columns else rows
+
+
+def _mended(rows: Sequence[list[Snippet]], columns: dict[Snippet, Column]) -> list[list[Snippet]]:
+    """Two rows that lie close and share no column are one, of which some entries stood high or missed their cells."""
+    mended: list[list[Snippet]] = []
+    for row in rows:
+        above = mended[-1] if mended else []
+        close = above and abs(fmean(one.y for one in row) - fmean(one.y for one in above)) < 2 * ROW_GAP
+        if close and {columns[one] for one in row}.isdisjoint(columns[one] for one in above):
+            above += row
+        else:
+            mended.append(row)
+    return mended
 
 
 def _amount_row(row: Sequence[Snippet], columns: dict[Snippet, Column]) -> str | None:
