@@ -21,11 +21,13 @@ from ..workers.graph import STAGES, Values
 from ..workers.orders import mask_text
 from ..workers.profiles import make_profile
 from ..workers.profiles.learning import as_place
+from ..workers.profiles.naming import MARKS
 from ..workers.profiles.shapes import in_pixels
 from ..workers.regions import find_regions
 from ..workers.regions.boxes import grown, holds
 from ..workers.words import lexicon
 
+FILLED_SHARE = 0.3  # of a sample's fields
 PICTURE_SCALE = 0.5
 COLOURS: dict[RegionKind, tuple[int, int, int]] = {  # blue, green, red
     "customer_address": (200, 100, 0),
@@ -74,13 +76,16 @@ def learn_profile(
             for field in fields
         ]
 
-    if filled is None:
-        boxed = [bounds(field.polygon) for field in single]
-        entered = [classification.phrases[number].box for number in _entries(classification, reading, single)]
-        filled = sum(any(holds(grown(box, px(2)), each) for box in boxed) for each in entered) >= 2
-    entries = _entries(classification, reading, found) if filled else []
+    doubted = [field for field in found if field.value] if filled is None else []
+    if filled is None:  # small print and pictures pass for the entries of a few fields on most blank forms
+        asking = sum(bool(field.label) and field.kind not in MARKS for field in single)
+        filled = len(_answered(single)) >= max(2, FILLED_SHARE * asking)
+    entries = _entries(classification, reading, found) if filled else _written_in(classification, doubted)
     entries += [number for number, text in enumerate(reading.phrases) if mask_text(text.text) != text.text]
-    profile = make_profile(name, ruling.rules, values["grouping"], classification, reading, boxes, entries, named)
+    marks = [bounds(field.polygon) for field in found if field.kind == "checkbox" or field.value == "present"]
+    profile = make_profile(
+        name, ruling.rules, values["grouping"], classification, reading, boxes, entries, named, marks
+    )
     return Lesson(profile, _draw(page, profile), filled)
 
 
@@ -92,6 +97,22 @@ def _upright(place: Place, placement: Placement) -> Box:
         np.array([[left, y, 1], [right, y, 1], [x, top, 1], [x, bottom, 1]]) @ np.linalg.inv(placement.to_source).T
     )
     return bounds(middles[:, :2].tolist())
+
+
+def _answered(fields: Sequence[Field]) -> list[Field]:
+    """The labelled fields whose value looks like an answer: more than a speck, and less than a sentence."""
+    lengths = [sum(map(str.isalnum, field.value)) for field in fields]
+    return [
+        field
+        for field, length in zip(fields, lengths, strict=True)
+        if field.label and field.kind not in MARKS and 3 <= length <= 45
+    ]
+
+
+def _written_in(classification: Classification, fields: Sequence[Field]) -> list[int]:
+    boxes = [grown(bounds(field.polygon), px(1)) for field in fields]
+    written = [(number, phrase) for number, phrase in enumerate(classification.phrases) if phrase.handwritten > 0.5]
+    return [number for number, phrase in written if any(holds(box, phrase.box) for box in boxes)]
 
 
 def _entries(classification: Classification, reading: Reading, fields: Sequence[Field]) -> list[int]:
@@ -120,7 +141,7 @@ def _propose_fields(fields: Sequence[Field], shape: tuple[int, ...]) -> list[Nam
                 for number in range(1, len(named) + 2)
                 if (name := f"{stem}_{number}".removesuffix("_1")) not in named
             )
-            kind = field.kind if field.kind in ("checkbox", "signature") else "text"
+            kind = field.kind if field.kind in MARKS else "text"
             named[name] = NamedField(name=name, type=kind, box=as_place(bounds(field.polygon), (shape[0], shape[1])))
     return list(named.values())
 

@@ -52,7 +52,10 @@ def test_a_filled_sample_leaves_its_entries_out_of_the_profile():
     sample.write("A SAMPLE", (45, 23), 5)
     sample.print("Anytown", (40, 46), 12)
     sample.print("4242 4242 4242 4242", (40, 58), 12)
+    sample.tick(box := sample.check_box((70, 66), "Paid"), "✗")
     lesson = learn_profile(scan(sample).scan, "club")
+    left, top, right, bottom = box.box
+    assert cv2.imdecode(np.frombuffer(lesson.profile.print_image, np.uint8), 0)[top:bottom, left:right].all()
     texts = " ".join(text for _, text in lesson.profile.lines)
     assert lesson.filled and "Family name" in texts
     assert not any(entry in texts for entry in ("SAMPLE", "Anytown", "4242"))

@@ -34,12 +34,16 @@ def make_profile(
     regions: Mapping[RegionKind, Box],
     entries: Sequence[int] = (),
     fields: Sequence[NamedField] = (),
+    marks: Sequence[Box] = (),
 ) -> Profile:
-    """`entries` are the numbers of the phrases that somebody filled in: they are no part of the form."""
+    """`entries` are the numbers of the phrases that somebody filled in: they are no part of the form.
+
+    Nor is the ink in the boxes of `marks`: one tick is so like another that dropping the sample's would drop a page's.
+    """
     shape = grouping.ink.shape
     left_out = [piece for number in entries for piece in classification.phrases[number].pieces]
-    for tick in classification.tick_boxes:  # these must stay on the page, to be found there
-        left_out += np.flatnonzero(inside(np.array(tick.box), grouping.ink.boxes)).tolist()
+    for box in [*marks, *(tick.box for tick in classification.tick_boxes)]:  # bubbles must stay, to be found again
+        left_out += np.flatnonzero(inside(np.array(box), grouping.ink.boxes)).tolist()
     own = grouping.ink.select(np.setdiff1d(np.arange(len(grouping.ink)), left_out))
     lines = [
         (as_place(phrase.box, shape), text.text if not phrase.turn else "")
