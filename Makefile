@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint clean
+.PHONY: demo test lint schema clean
 
 demo: $(VENV)/.installed
 	$(BIN)/formmill demo --out demo
@@ -16,6 +16,9 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright --pythonpath $(BIN)/python
 	$(BIN)/lint-imports
+
+schema: $(VENV)/.installed
+	$(BIN)/python -c 'import json, formmill.models.result as r; print(json.dumps(r.result_schema(), indent=1))' >docs/result.schema.json
 
 clean:
 	rm -rf $(VENV) demo build dist *.egg-info

@@ -1,6 +1,6 @@
 """One line of `results.jsonl`. Every coordinate in it is a pixel of the source page as a viewer shows it."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import pydantic
 
@@ -61,3 +61,10 @@ class PageResult(Record):
     barcodes: tuple[Barcode, ...] = ()
     corrections: tuple[Correction, ...] = ()  # already applied to the fields, cells and order above
     images: Images | None = None
+
+
+def result_schema() -> dict[str, Any]:
+    """The JSON Schema that `docs/result.schema.json` publishes."""
+    schema = PageResult.model_json_schema(mode="serialization")
+    required = ["schema", "source", "page", "status"]
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "required": required}
