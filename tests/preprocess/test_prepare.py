@@ -75,8 +75,11 @@ def test_a_comb_in_a_drop_out_colour_is_ink():
 def test_dust_goes_and_the_dots_of_print_stay():
     sheet = lettered()
     sheet.print("minimum 1.5: initial . . . . . . . . . . . .", (12, 44), points=7)
+    sheet.write("89", (60, 15))
+    left, y = np.argwhere(sheet.image[: px(20)].T < 128)[0]
+    sheet.image[y : y + 3, left - 21 : left - 18] = 0  # its decimal point
     true = sheet.image < 128
-    for x, y in [(300, 100), (700, 180), (900, 620), (500, 250)]:
+    for x, y in [(300, 100), (1000, 180), (900, 620), (500, 250)]:
         cv2.circle(sheet.image, (x, y), 1, 40, -1)
     assert_ink(seen(sheet, blur=0.4)[0], true, 1)
 
@@ -89,6 +92,7 @@ def test_dust_goes_and_the_dots_of_print_stay():
         (126, None, False),
         (108, None, False),
         (205, 60, True),
+        (175, 53, True),
         (160, 65, False),
         (215, 85, False),
     ],
@@ -112,6 +116,26 @@ def test_white_lettering_is_turned_dark_and_its_band_leaves_no_rim(tone):
     ink, shade = seen(sheet, skew=-1)
     assert_ink(ink, true, 0.98)
     assert within(shade, 10.5, 29.5, 99.5, 36.5).max() < BLACK_LEVEL
+
+
+def test_a_black_band_beside_a_screen():
+    sheet, true = Sheet(110, 60), lettered().image < 128
+    sheet.tint((10, 29, 100, 37), 0)
+    sheet.tint((10, 37, 60, 50), 185, 60)
+    sheet.print(WORDS, (12, 34), points=9, tone=255)
+    ink, shade = seen(sheet, skew=2, noise=4)
+    assert_ink(ink, true, 0.98, stray=60)
+    assert within(shade, 11, 30, 99, 36).max() < BLACK_LEVEL <= within(shade, 11, 38, 59, 49).min()
+
+
+@pytest.mark.parametrize("ramp", [(30, 31.5), (25, 38), (0, 50), (0, 8)])
+def test_a_shadow_costs_no_ink_and_is_no_tint(ramp):
+    sheet = lettered()
+    true = sheet.image < 128
+    sheet.image[:] = sheet.image * np.interp(np.arange(px(110)) / MM, ramp, [0.45, 1])
+    ink, shade = seen(sheet)
+    assert_ink(ink, true)
+    assert shade.min() >= TINT_LEVEL
 
 
 def test_a_band_that_runs_off_the_sheet_keeps_its_lettering():

@@ -5,19 +5,23 @@ import numpy as np
 
 from ...models.arrays import Grey, Mask
 from ...models.geometry import MM
-from .imaging import blocks, closed, highest, patches
+from .imaging import blocks, closed, highest, lowest, patches
 from .paper import STROKE_BLOCKS
 
 BACKING_LEVEL = 150  # of 255 for paper; lighter backing is lifted as a tint is
 HOLE_MM, HOLE_MARGIN_MM = (4.8, 9.0), 22.0  # a punched hole's diameter, and how near to the edge it lies
+WRITING_BLOCKS = 60  # a short word
 LETTER_BLOCKS = (8, 1500)  # the area of a white letter, or word, on a band that runs off the sheet
 
 
 def find_backing(small: Grey) -> Mask:
     """The blocks of a flattened page that are dark and joined to its outside, with one block to spare."""
-    dark = (closed(np.pad(small, STROKE_BLOCKS), STROKE_BLOCKS) < BACKING_LEVEL).view(np.uint8)
-    cv2.floodFill(dark, None, (0, 0), (2,))
-    backing = dark == 2
+    framed = np.pad(small, STROKE_BLOCKS)
+    ground = closed(framed, STROKE_BLOCKS)
+    backing = _joined_to_outside(ground < BACKING_LEVEL)
+    written_on = ground[lowest(backing & (ground > 50), 7) & (framed < ground // 2)]
+    if len(written_on) > WRITING_BLOCKS:  # a hard shadow, or a dark tint that runs off the sheet
+        backing = _joined_to_outside(ground < 0.6 * np.median(written_on))
     inside = np.s_[STROKE_BLOCKS:-STROKE_BLOCKS]
     return highest(backing, 3)[inside, inside] & ~_lettered(backing)[inside, inside]
 
@@ -38,6 +42,12 @@ def is_punched(area: Mask, pixel: int, x: float, y: float, backing: Mask) -> boo
     short, long = sorted(side * pixel / MM for side in area.shape)
     is_disc = HOLE_MM[0] <= short <= long <= min(HOLE_MM[1], 1.25 * short) and 0.7 < area.mean() < 0.92
     return bool(is_disc) and any(near_edge(backing, x, y, HOLE_MARGIN_MM))
+
+
+def _joined_to_outside(dark: Mask) -> Mask:
+    marks = dark.astype(np.uint8)
+    cv2.floodFill(marks, None, (0, 0), (2,))
+    return marks == 2
 
 
 def _lettered(backing: Mask) -> Mask:

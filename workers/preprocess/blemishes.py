@@ -14,6 +14,7 @@ from .imaging import blocks, highest
 DUST_PIXELS = 11  # at 300 dpi; a full stop in the smallest print is no larger, but it has neighbours
 SPECKLE_PIXELS = 40  # the same where the paper is speckled all over
 SPECKLES_A_CM2 = 6
+POINT_MM = 2.0
 CORNER_MM = 28.0  # staples lie this near to two edges
 STAPLE_MM = (7.0, 15.0)
 RIM_RADIUS_MM, RIM_MARGIN_MM = (2.3, 4.5), 18.0
@@ -53,6 +54,9 @@ def find_dust(pieces: Ink, coarseness: float) -> Mask:
     runs = pieces.runs[::2][np.repeat(~grains & (long < 15 * MM), np.diff(pieces.offsets))[::2]] // SHADE_STEP
     letters[runs[:, 0], runs[:, 1]] = letters[runs[:, 0], np.minimum(runs[:, 2], shape[1] - 1)] = 1
     by_letter = (highest(letters, 7)[y, x] > 0) & (masses >= np.where(speckled, 8, 2))
+    # A handwritten decimal point stands further from its digits, but is no mere pixel either.
+    beside = highest(letters, 2 * blocks(POINT_MM))[y, x] > 0
+    by_letter |= beside & (masses >= 7 * max(coarseness, 1)) & ~speckled
     return (dots | (grains & speckled)) & ~dotted & ~by_letter
 
 

@@ -94,9 +94,9 @@ def block_minima(flat: Array) -> Array:
     return np.minimum.reduce(cv2.split(rows.reshape(len(rows), -1, SHADE_STEP)))
 
 
-def unevenness(image: Array) -> Array:
-    """The range of levels among each pixel and its eight neighbours."""
-    return _morphed(image, cv2.MORPH_GRADIENT, 3)
+def unevenness(image: Array, side: int = 3) -> Array:
+    """The range of levels in a square around each pixel."""
+    return _morphed(image, cv2.MORPH_GRADIENT, side)
 
 
 def _morphed(image: Array, operation: int, side: int) -> Array:

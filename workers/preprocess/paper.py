@@ -10,11 +10,11 @@ from numba import njit
 
 from ...models.arrays import Array, Grey, Mask
 from ...models.page import SHADE_STEP
-from .imaging import carried_on, closed, components, highest, lowest, reduced
+from .imaging import carried_on, closed, components, highest, opened, reduced, unevenness
 
 STROKE_BLOCKS = 5  # anything narrower than this, 1.7 mm, is a stroke
 BAND_CELLS = 17  # 12 mm: no shadow is so narrow
-STEP = 0.045  # a change of light by this share within 1.4 mm is an edge
+STEP = 0.045  # a change of light by this share within 1.4 mm is an edge, unless it goes on as a slope
 
 
 def paper_light(small: Grey) -> Grey:
@@ -22,7 +22,10 @@ def paper_light(small: Grey) -> Grey:
     ground = reduced(closed(small, STROKE_BLOCKS), 2)
     ground = cv2.medianBlur(closed(ground, 5), 3)
     top = highest(ground, 3)
-    smooth = (top - lowest(ground, 3) <= STEP * top + 2) & (ground > 16)
+    steps = unevenness(ground)
+    wider = unevenness(ground, 7)
+    sloping = highest(opened((steps <= top // 4) & (steps <= wider // 2) & (steps > wider // 5) & (steps > 4), 7), 3)
+    smooth = ((steps <= STEP * top + 2) | sloping) & (ground > 16)
     smooth &= ground >= (1 - STEP) * closed(ground, BAND_CELLS)  # a pale band may fade into the paper somewhere
     labels, stats = components(smooth, 4)
     if len(stats) == 1:

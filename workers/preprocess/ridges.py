@@ -30,6 +30,8 @@ def draw_faint_rules(tone: Grey, flat: Grey, small: Grey, glare: Grey, lifted: M
         return False
     plain = ~highest(lifted | (reduced(glare, 2) > faintest.piece), 7)
     unseen = plain & (lowest(small, 3) > 255 - faintest.piece)
+    if np.count_nonzero(unseen & (small < 255 - faintest.rule // 2 - 1)) < blocks(LEAST_TOTAL_MM):
+        return False
     level, upright = _ridges(small, faintest) & unseen, _ridges(cv2.transpose(small), faintest).T & unseen
     if np.count_nonzero(level) + np.count_nonzero(upright) < blocks(LEAST_TOTAL_MM):
         return False

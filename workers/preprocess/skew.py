@@ -9,7 +9,7 @@ from .imaging import closed, reduced, unevenness
 
 SURVEY_DPI = 75
 MAX_SKEW = 20.0  # degrees
-WORTH_TURNING = 1.02  # a page that is all but level is left alone, and so is not blurred
+LEAST_SKEW = 0.09  # degrees; less is within the error, and not worth blurring the page for
 STANDS_OUT = 2.0  # how much sharper than the median angle the best one must be
 
 
@@ -42,8 +42,7 @@ def _sharpest_angle(strokes: Array, aspect: Array) -> float | None:
     for step, count in ((0.1, 4), (0.025, 3)):
         angles = best + step * np.arange(-count, count + 1)
         best = angles[sharpness(points, weights, angles).argmax()]
-    level, turned = sharpness(points, weights, np.array([0, best]))
-    return round(float(best), 3) if turned > WORTH_TURNING * level else 0.0
+    return round(float(best), 3) if abs(best) >= LEAST_SKEW else 0.0
 
 
 @njit(cache=True)

@@ -70,7 +70,7 @@ def lift_areas(flat: Grey, small: Grey, backing: Mask) -> Grey:
     shade = np.full_like(small, 255)
     lift_screens(flat, small, shade)
     lift_inverse(flat, small, shade, backing)
-    lift_plain_tints(flat, small, shade)
+    lift_plain_tints(flat, small, shade, backing)
     return shade
 
 

@@ -9,6 +9,7 @@ from .backing import is_punched
 from .imaging import (
     Window,
     block_minima,
+    blocks,
     closed,
     enlarged,
     highest,
@@ -25,6 +26,7 @@ from .screens import descreen
 PALEST_TINT = 243
 DARKEST_TINT = 45  # nothing can be written dark on less
 DOT_DEPTH = 22  # levels by which a screen's dots are darker than its mean; a scanner's noise is less
+SHADOW_MM = 8.0  # so near to the sheet's edge, a steep slope of light is lifted as a tint is
 MOTTLE = 20  # levels by which one tint may vary: moire, uneven toner
 LEAST_BLOCKS = 60  # of a tint's area: 7 square mm
 
@@ -47,19 +49,27 @@ def lift_screens(flat: Grey, small: Grey, shade: Grey) -> None:
     plain = (depth <= DOT_DEPTH) & (spread < DOT_DEPTH // 2) & (soft < TINT_LEVEL)
     for window, area in patches(_seeded(dotted & (ground < 252) & (ground > DARKEST_TINT), seeds), 4):
         own, pixels = seeds[window] & area, flat[in_pixels(window)]
-        if own.sum() < max(16, (plain[window] & area).sum()) or _is_striped(pixels, own):
+        # A few letters of small print may be as even as a screen with moire, but not over a large area.
+        least = 16 if np.median(spread[window][own] / depth[window][own]) < 0.27 else 100
+        if own.sum() < max(least, (plain[window] & area).sum()) or _is_striped(pixels, own):
             continue
         pale = np.quantile(soft[window][own], 0.9)
         area &= opened(ground[window] <= (pale + 255) / 2 + 2, STROKE_BLOCKS)
         near = highest(area, 5)
         lifted = descreen(pixels, near & _may_hold_ink(soft[window], ground[window]))
-        _lift(flat, small, shade, window, area, near, lifted)
+        black = opened(closed(opened(soft[window] < DARKEST_TINT, 3), 9), 7)
+        if black.any():  # the network knows strokes, not black areas or their lettering
+            rim = enlarged(highest(black, 5)) & opened(pixels < BLACK_LEVEL, 7)
+            np.copyto(lifted, pixels, where=enlarged(black) | rim)
+        _lift(flat, small, shade, window, area & ~black, near, lifted)
 
 
-def lift_plain_tints(flat: Grey, small: Grey, shade: Grey) -> None:
+def lift_plain_tints(flat: Grey, small: Grey, shade: Grey, backing: Mask) -> None:
     """Changes all three in place. A plain tint leaves no paper bare, not even between the strokes of small print."""
     rough = (closed(small, STROKE_BLOCKS) < PALEST_TINT) & (shade == 255)
-    even = (unevenness(small) < 16) & (small > DARKEST_TINT) & rough
+    margin = highest(np.pad(backing, 1, constant_values=True), 2 * blocks(SHADOW_MM))[1:-1, 1:-1]
+    spread = unevenness(small)
+    even = ((spread < 16) | (margin & (spread < 48))) & (small > DARKEST_TINT) & rough
     for window, _ in patches(highest(_seeded(rough, even), 3), 3):
         pixels = flat[in_pixels(window)]
         behind = closed(cv2.blur(pixels, (3, 3)), STROKE_BLOCKS * SHADE_STEP)
@@ -77,19 +87,20 @@ def drop_margins(flat: Grey, shade: Grey, small: Grey, backing: Mask) -> None:
     for window, area in patches((shade < 255) & (shade >= BLACK_LEVEL)):
         inner = lowest(np.pad(area, 1), 3)[1:-1, 1:-1]
         y, x = ((side.start + side.stop) / 2 for side in window)
-        hugs = edge[window][area & ~inner].mean() > 0.25
+        hugging = edge[window][area & ~inner].mean()
+        is_shadow = hugging > 0.4 and area.mean() > 0.85 and area.size < shade.size / 2  # down one whole side
         is_bare = (small[window][inner] < 200).sum() < 0.003 * area.sum()
         if is_punched(area, SHADE_STEP, x, y, backing) and (small[window][inner] < 200).mean() < 0.03:
             shade[window][area] = 255
             flat[in_pixels(window, SHADE_STEP)] = 255
-        elif hugs and is_bare:
+        elif is_shadow or (hugging > 0.25 and is_bare):
             shade[window][area] = 255
 
 
 def _is_striped(pixels: Grey, area: Mask) -> bool:
     """As a barcode is. A screen changes as much down as across."""
-    here = pixels[:-1:SHADE_STEP, :-1:SHADE_STEP]
-    steps = [cv2.absdiff(here, pixels[y::SHADE_STEP, x::SHADE_STEP])[area].sum() for y, x in ((0, 1), (1, 0))]
+    inside = enlarged(area)[1:, 1:].astype(np.uint8)
+    steps = [cv2.norm(pixels[1:, 1:], beside, cv2.NORM_L1, inside) for beside in (pixels[:-1, 1:], pixels[1:, :-1])]
     return bool(max(steps) > 2.2 * min(steps))
 
 

@@ -17,7 +17,8 @@ OUTSIDE = 0  # black, so that a sliver of backing along the edge is one with wha
 
 def is_negative(grey: Grey) -> bool:
     """Whether the strokes are lighter than what they lie on. Dark paper and wide backing are not negatives."""
-    if np.median(grey[::16, ::16]) > 150:
+    usual, lightest = np.quantile(grey[::23, ::11], [0.5, 0.999])
+    if lightest < usual + 45:
         return False
     small = reduced(grey, max(1, round(math.sqrt(grey.size) / 700)))
     strokes = small.astype(np.int16) - cv2.medianBlur(small, 15)
