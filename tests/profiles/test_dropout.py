@@ -5,8 +5,10 @@ from support.sellers import CAPTIONS, club_card, match_of, profile_of
 
 from formmill.models.classes import Classification
 from formmill.models.grouping import Grouping
+from formmill.models.profile import NamedField
 from formmill.models.reading import Reading
 from formmill.orchestrator.samples import true_layout, true_page, true_ruling
+from formmill.storage.values import pack, unpack
 from formmill.workers.pieces import find_pieces
 from formmill.workers.profiles import drop_print, recall_print
 from formmill.workers.profiles.stencil import fit_patches
@@ -24,6 +26,15 @@ def test_writing_across_a_caption_comes_out_whole_and_without_the_caption():
     assert (left & written).sum() > 0.93 * written.sum()
     assert (left & ~written).sum() < 0.15 * caption.sum()
     assert not (left & ~written & ~caption).any()
+
+
+def test_a_match_drops_the_same_ink_after_the_cluster_has_stored_it():
+    page = club_card("48 MILL ROAD")
+    field = NamedField(name="street", box=(0.1, 0.3, 0.9, 0.5))
+    match = match_of(page, profile_of(club_card(), areas={"payment": (8, 50, 102, 74)}, fields=[field]))
+    stored, writing = unpack(pack(match)), true_ruling(page).writing
+    assert (stored.regions, stored.fields, stored.lines) == (match.regions, match.fields, match.lines)
+    assert (drop_print(writing, stored).runs == drop_print(writing, match).runs).all()
 
 
 def test_a_filled_sample_takes_nothing_from_a_page_with_the_same_entry():

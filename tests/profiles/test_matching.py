@@ -8,6 +8,7 @@ from support.order_layouts import draw_order
 from support.sellers import match_of, profile_of
 
 from formmill.models.cell import Layout
+from formmill.models.geometry import MM, bounds
 from formmill.models.rule import Rule
 from formmill.orchestrator.samples import Sheet, true_ruling, true_writing
 from formmill.workers.pieces import find_pieces
@@ -45,6 +46,20 @@ def test_a_profile_holds_when_the_seller_changes_the_layout(seed, change):
     assert page.cores != draw_order(seed).cores
     wrong = [kind for kind, right in page.verdicts(match_of(page.sheet, seller(seed)).regions).items() if not right]
     assert wrong == []
+
+
+def test_items_grow_with_a_table_in_which_only_one_upright_stops_above_the_total():
+    def form(rows):
+        sheet = Sheet(120, 130)
+        for line, text in enumerate(("Sample Hardware Stores", "Nails, screws and fittings by post")):
+            sheet.print(text, (8, 10 + 6 * line), 11)
+        heading, *_, last = sheet.table((8, 22), [20, 55, 25], [8] * (rows + 2), merged=[(rows + 1, 0, 1, 2)])
+        for slot, text in zip((*heading, last[0]), ("Code", "Description", "Amount", "Total"), strict=True):
+            sheet.print(text, slot)
+        return sheet
+
+    (region,) = match_of(form(8), profile_of(form(4), areas={"items": (8, 30, 108, 62)})).regions
+    assert [round(side / MM) for side in bounds(region.polygon)] == [8, 30, 108, 94]
 
 
 @pytest.mark.parametrize("scale", [0.88, 1.1])

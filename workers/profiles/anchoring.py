@@ -53,7 +53,7 @@ def alike(boxes: Array, densities: Array, words: Shapes) -> Array:
     fitting = (
         (scales > SCALES[0])
         & (scales < SCALES[1])
-        & (abs(scales * heights[:, None] - word_heights) < 3 + 0.15 * word_heights)
+        & (abs(scales * heights[:, None] - word_heights) < 2 + 0.3 * word_heights)
     )
     return likeness(densities, words.densities) * fitting
 

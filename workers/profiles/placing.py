@@ -107,7 +107,8 @@ class Placer:
         if not own.any():
             return self._last_rung(box, placed, guides)
         votes = []
-        for rule in rules[own & (beyond <= beyond[own].min() + NEAR)]:
+        closest = own & (beyond <= beyond[own].min() + NEAR)
+        for rule in rules[closest if closest.sum() >= 2 else own]:  # one alone may have been cut short by the scan
             x = placed[0] + (rule[0] - box[0]) * (placed[2] - placed[0]) / max(box[2] - box[0], 1)
             reach = placed[1] + (placed[3] - placed[1]) / 2
             same = found[(abs(found[:, 0] - x) <= NEAR) & (found[:, 1] < reach) & (found[:, 3] > placed[1] + NEAR)]
