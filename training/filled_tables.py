@@ -4,19 +4,22 @@ Only ink and cells are drawn, as the stage would be handed them, with the faults
 """
 
 from dataclasses import dataclass
+from itertools import islice
 
 import cv2
 import numpy as np
 
 from formmill.models.arrays import Array, Mask
 from formmill.models.cell import Cell, Layout
-from formmill.models.geometry import MM, Box, outline, px
+from formmill.models.geometry import Box, outline, px
 
-from .scribes import Scribe, printed_line
+from .habits import Habits
+from .scribes import STYLES, printed_line
 
 WIDTH, HEIGHT = px(190), px(100)
-ROLES = {"entry": 9, "captioned": 3, "label": 2.5, "code": 1.5, "comb": 0.4, "cents": 0.4, "choices": 0.8, "side": 0.2}
-WIDTHS = {"code": (4, 10), "cents": (7, 11), "side": (4, 8)}  # mm; other columns are 9 to 70
+ROLES = {"entry": 14, "captioned": 3, "label": 2.5, "code": 1.5, "comb": 0.4, "money": 1.6, "choices": 0.8, "side": 0.2}
+WIDTHS = {"code": (4, 10), "money": (22, 40), "side": (4, 8)}  # mm; other columns are 9 to 70
+LEAST_INSIDE = {"tick": 0.3, "character": 0.5}
 
 
 @dataclass(frozen=True)
@@ -45,9 +48,12 @@ class _Form:
         self.cells: list[Box] = []
         self.combs: list[tuple[int, ...]] = []
         self.blanks: list[tuple[str, int, Box]] = []  # what is to be entered, its owner, and the room for it
-        self.scribe = Scribe(rng)
-        self.styles = rng.integers(1 << 30, size=3)
-        self.clearance = int(rng.choice([0, 2, 4, 6], p=[0.2, 0.2, 0.4, 0.2]))  # that the writer keeps from other ink
+        self.habits = Habits(rng)
+        self.ledger = self.chance(0.5)  # little but close rows of entries, where most of the trouble is
+        self.styles = rng.integers(STYLES, size=3).tolist()
+        self.clearance = int(
+            rng.choice([0, 2, 4, 6], p=[0.35, 0.15, 0.35, 0.15])
+        )  # that the writer keeps from other ink
 
     def length(self, least: float, most: float) -> int:
         """Pixels, for a length in mm that is as likely to be halved as doubled."""
@@ -67,16 +73,21 @@ class _Form:
 
     def _table(self, top: int) -> int:
         height = self.length(3.4, 13) if self.chance(0.9) else self.length(13, 28)
+        if self.ledger:
+            height = self.length(4, 9.5)
         rows = max(1, min(int(self.rng.integers(1, 8)), (HEIGHT - px(8) - top) // height))
         bottom = min(top + rows * height, HEIGHT - px(4))
         left = self.length(4, 14) if self.chance(0.7) else self.length(20, 70)
+        apart = self.length(0.5, 2.5) * (self.chance(0.15) and height > px(6))  # boxes that share no rules
         first, last = left, WIDTH - self.length(10, 35)
         while left < last - px(6):
             role = str(self.rng.choice(list(ROLES), p=np.divide(list(ROLES.values()), sum(ROLES.values()))))
-            right = min(left + self.length(*WIDTHS.get(role, (9, 70) if self.chance(0.5) else (18, 40))), last)
-            for y in [top] if role == "side" else range(top, bottom - px(2), height):
-                self._furnish(role, (left, y, right, bottom if role == "side" else min(y + height, bottom)))
-            left = right
+            if self.ledger and self.chance(0.55):
+                role = "entry"
+            right = min(left + self.length(*WIDTHS.get(role, (9, 70) if self.chance(0.5) else (18, 45))), last)
+            for y in [top] if role == "side" else range(top, bottom - px(3) - apart, height):
+                self._furnish(role, (left, y, right, (bottom if role == "side" else min(y + height, bottom)) - apart))
+            left = right + apart
             if self.chance(0.06):
                 left += self.length(0.8, 12)
         for y in range(top, bottom - px(2), height):
@@ -89,10 +100,10 @@ class _Form:
     def _between_tables(self, top: int, bottom: int) -> None:
         for left in range(px(5), WIDTH - px(50), px(60)):
             room = (left, top, left + px(58), bottom)
-            if self.chance(0.6):
-                self._print(room, 0, large=self.chance(0.3), rise=self.rng.choice([0, 0.5, 1]))
-            elif self.chance(0.3) and bottom - top > px(7):
+            if self.chance(0.4) and bottom - top > px(5.5):
                 self.blanks.append(("note", 0, room))
+            elif self.chance(0.7):
+                self._print(room, 0, large=self.chance(0.3), rise=self.rng.choice([0, 0.5, 1]))
 
     def _cell(self, box: Box) -> int:
         self.cells.append(box)
@@ -108,6 +119,11 @@ class _Form:
             if self.chance(0.7):
                 self.blanks += [("character", number, each) for number, each in zip(numbers, boxes, strict=True)]
             return
+        if role == "money" and right - left > px(20):  # cents have a column of their own
+            split = right - px(7) - (right - left) // 10
+            for kind, part in (("units", (left, top, split, bottom)), ("cents", (split, top, right, bottom))):
+                self.blanks.append((kind, self._cell(part), part))
+            return
         cell = self._cell(box) if role != "choices" or self.chance(0.7) else 0
         if role == "choices":
             size = min(self.length(2.4, 5.5), bottom - top - 8)
@@ -116,7 +132,7 @@ class _Form:
                 self.blanks.append(("tick", self._cell(small), small))
                 self._print((x + size, top, min(x + size + px(12), right), bottom), cell, align=0)
         elif role == "side":
-            line = np.rot90(printed_line(int(self.styles[0]), (bottom - top) * 3 // 4, right - left - 6, self.rng))
+            line = np.rot90(printed_line(self.styles[0], (bottom - top) * 3 // 4, right - left - 6, self.rng))
             self._lay(line, (left + right - line.shape[1]) // 2, (top + bottom - len(line)) // 2, cell, False)
         elif role in ("label", "code") or self.chance(0.08):
             lines = int(self.rng.integers(1, max(1, min(4, (bottom - top) // px(2.8))) + 1))
@@ -126,11 +142,15 @@ class _Form:
         elif role == "captioned" and bottom - top > px(6):
             self._print((left, top, right, top + px(3)), cell, align=0, rise=0.4)
             self.blanks.append(("entry", cell, (left, top + px(2.8), right, bottom)))
+        elif role == "captioned":
+            split = left + (right - left) // 3
+            self._print((left, top, split, bottom), cell, align=0)
+            self.blanks.append(("entry", cell, (split, top, right, bottom)))
         else:
             if self.chance(0.08):  # a currency sign or a unit
                 x = left if self.chance(0.5) else right - px(4)
                 self._print((x, top, x + px(4), bottom), cell)
-            self.blanks.append(("cents" if role == "cents" else "entry", cell, box))
+            self.blanks.append(("entry", cell, box))
 
     def _print(self, room: Box, owner: int, align: float = 0.5, large: bool = False, rise: float = 0.5) -> None:
         left, top, right, bottom = room
@@ -138,67 +158,43 @@ class _Form:
         width = int((right - left - 2 * padding) * min(1, self.rng.uniform(0.25, 1.3)))
         height = min(bottom - top - 4, self.length(4, 9) if large else self.length(2.2, 4.2))
         if width > 10 and height > 12:
-            line = printed_line(int(self.rng.choice(self.styles)), width, height, self.rng)
+            line = printed_line(self.styles[self.rng.integers(3)], width, height, self.rng)
             x = left + padding + align * (right - left - 2 * padding - line.shape[1])
             y = top + 2 + np.clip(self.rng.normal(rise, 0.2), 0, 1) * (bottom - top - 4 - len(line))
             self._lay(line, int(x), int(y), owner, False)
 
     def fill_in(self) -> None:
-        filled, careless, typed = self.rng.uniform(0.35, 1), self.rng.uniform(0.3, 1), self.chance(0.08)
+        filled = self.rng.uniform(0.6 if self.ledger else 0.35, 1)
         for index in self.rng.permutation(len(self.blanks)):
             kind, owner, room = self.blanks[index]
             if kind == "character" or self.chance(filled):
-                for _ in range(3):
-                    if self._enter(kind, owner, room, careless, typed):
-                        break
+                self._enter(kind, owner, room)
 
-    def _enter(self, kind: str, owner: int, room: Box, careless: float, typed: bool) -> bool:
-        left, top, right, bottom = room
-        wide, high, between = right - left, bottom - top, self.rng.uniform
-        size = float(np.clip(high * between(0.45, 0.9), px(2.5), self.scribe.largest))
-        across, down, least_inside = between(0, 1), self.rng.normal(0.55, 0.2), 0.55
-        if kind == "tick":
-            ink, least_inside = self.scribe.mark(high * between(0.6, 1.2 + 1.3 * careless)), 0.3
-            x, y = np.array([left + right - ink.shape[1], top + bottom - len(ink)]) / 2
-            overrun = max(0, len(ink) - high) * between(0, 0.5)
-            x, y = self.rng.normal((x + overrun, y - overrun), 0.1 * high)
-        elif kind in ("character", "cents"):
-            ink = self.scribe.write(min(size, 1.2 * wide), 0 if kind == "character" else int(wide * 0.8))
-            x = self.rng.normal((left + right - ink.shape[1]) / 2, 0.2 * careless * wide)
-            y = self.rng.normal((top + bottom - len(ink)) / 2, 0.15 * careless * high)
-        else:
-            if self.chance(0.1 * careless):
-                size = min(high * between(0.9, 1.5), px(10))
-            overruns = kind == "entry" and not typed and self.chance(0.5 * careless)
-            width = int(
-                min(wide * between(0.4, 1.7) if overruns else (wide - MM) * between(0.2, 1), size * between(4, 16))
-            )
-            slope = self.rng.normal(0.01, 0.08) if self.chance(0.3 * careless) else self.rng.normal(0, 0.012)
-            if typed:
-                ink = printed_line(int(self.styles[0]) + 1, width, self.length(3, 4.6), self.rng)
-            elif self.chance(0.02):
-                ink = self.scribe.sign(max(width, px(15)), size * between(1, 1.8))
-            else:
-                ink = self.scribe.write(size, width, slope)
-            tall, long = ink.shape
-            x = left + 4 + across ** between(0.5, 2.5) * max(0, wide - long - 8)
-            if overruns:
-                x = (
-                    max(left + 4, right - long * between(0.5, 0.97))
-                    if self.chance(0.93)
-                    else left - long * between(0, 0.25)
-                )
-            y = top + down * (high - tall)
-            if self.chance(0.25):
-                y = bottom - tall + self.rng.normal(1, 4)
-            elif self.chance(careless * (0.9 if abs(slope) > 0.04 else 0.35)):
-                y = bottom - tall * between(0.5, 0.95) if self.chance(0.7) else top - tall * between(0.05, 0.45)
-        x, y = round(x), round(y)
+    def _enter(self, kind: str, owner: int, room: Box) -> None:
+        """Tries a few places. Those where nobody could tell whose it is are passed over."""
+        typed = self.habits.typed and kind in ("entry", "units", "note")
+        ink, places = self.habits.compose(kind, room, typed)
         left, top, right, bottom = self.cells[owner - 1] if owner else room
-        inside = ink[max(top - y, 0) : max(bottom - y, 0), max(left - x, 0) : max(right - x, 0)].sum()
-        return inside >= least_inside * ink.sum() and self._lay(
-            ink, x, y, owner, not typed or kind not in ("entry", "note")
-        )
+        for x, y in islice(places, 4):
+            x, y = round(x), round(y)
+            if not self.clearance and self.chance(0.6):
+                y = self._touching(ink, x, y)
+            inside = ink[max(top - y, 0) : max(bottom - y, 0), max(left - x, 0) : max(right - x, 0)].sum()
+            if _in_a_space(ink, left - x) or _in_a_space(ink, right - x):
+                continue
+            if inside >= LEAST_INSIDE.get(kind, 0.55) * ink.sum() and self._lay(ink, x, y, owner, not typed):
+                if kind == "entry" and self.chance(0.02):  # a loop of the writing is mistaken for a box
+                    start = x + int(self.rng.integers(ink.shape[1]))
+                    self._cell((start, max(y, top), start + self.length(2, 5), min(y + len(ink), bottom)))
+                return
+
+    def _touching(self, ink: Mask, x: int, y: int) -> int:
+        """The nearest level at which the ink would touch other ink, if there is one close by."""
+        for step in sorted(range(-px(3.5), px(3.5), 3), key=abs):
+            under = self.entries[max(y + step, 0) :, max(x, 0) :][: len(ink), : ink.shape[1]]
+            if under.shape == ink.shape and under[ink].any():
+                return y + step
+        return y
 
     def _lay(self, ink: Mask, x: int, y: int, owner: int, handwritten: bool) -> bool:
         """Refuses a place off the page or on other ink."""
@@ -207,7 +203,7 @@ class _Form:
         under = self.entries[max(y - margin, 0) :, max(x - margin, 0) :][: len(wide), : wide.shape[1]]
         if min(x, y) < margin or under.shape != wide.shape or not ink.any():
             return False
-        if np.count_nonzero(under[wide]) > (0.02 * ink.sum() if handwritten and not margin else 0):
+        if np.count_nonzero(under[wide]) > (0.06 * ink.sum() if handwritten and not margin else 0):
             return False
         self.entries[y : y + len(ink), x : x + ink.shape[1]][ink] = len(self.owners)
         self.owners.append(owner)
@@ -215,10 +211,17 @@ class _Form:
         return True
 
     def wear(self) -> None:
-        """Where rules ran, some strokes are left broken, some are joined to those across, and some stubs remain."""
+        """Where rules ran, some strokes are left broken, some are joined to those across, and some stubs remain.
+
+        Some cells keep the dots of a tint.
+        """
         broken, joined, stubs = self.rng.uniform(0, 1, 3) ** 2 * (0.4, 1, 0.3)
         half = int(self.rng.integers(1, 4))
         for left, top, right, bottom in self.cells:
+            if self.chance(stubs / 6):
+                for x, y in self.rng.integers((left, top), (right + 1, bottom + 1), (self.rng.integers(2, 40), 2)):
+                    dot = self.entries[y : y + self.rng.integers(2, 6), x : x + self.rng.integers(2, 6)]
+                    dot[dot == 0] = 1
             for band in (
                 self.entries[bottom - half - 1 : bottom + half + 1, left:right],
                 self.entries[top:bottom, right - half - 1 : right + half + 1].T,
@@ -233,3 +236,10 @@ class _Form:
                 if self.chance(stubs):
                     stub = band[1:-1, start : start + self.length(0.3, 4)]
                     stub[stub == 0] = 1
+
+
+def _in_a_space(ink: Mask, x: int) -> bool:
+    """Whether a column lies between two words, so that a rule there would make two entries of them."""
+    columns = np.flatnonzero(ink.any(axis=0))
+    after, gaps = np.searchsorted(columns, x), np.diff(columns)
+    return 0 < after < len(columns) and gaps[after - 1] > max(px(1.8), 1.5 * np.median(np.append(gaps[gaps > 1], 1)))

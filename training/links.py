@@ -108,7 +108,7 @@ def loss_of(network: Linker, example: Example) -> tuple[Tensor, Tensor]:
     linked = (entries[neighbours] == entries[:, None]).float()
     loss = binary_cross_entropy_with_logits(strengths, linked, weights, reduction="sum")
     loss += binary_cross_entropy_with_logits(
-        verdicts, truth.float(), inked[:, None] * torch.tensor([2, 0.1]), reduction="sum"
+        verdicts, truth.float(), inked[:, None] * torch.tensor([2, 0.2]), reduction="sum"
     )
     astray, judged = ~truth[inked, 0], verdicts[inked, 0] < 0
     return loss / 500, torch.stack([astray & ~judged, judged & ~astray, astray]).sum(dim=1)
@@ -149,8 +149,8 @@ def export(network: Linker, example: Example, path: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--forms", type=int, default=1200)
-    parser.add_argument("--epochs", type=int, default=8)
+    parser.add_argument("--forms", type=int, default=2000)
+    parser.add_argument("--epochs", type=int, default=7)
     parser.add_argument("--out", type=Path, default=WEIGHTS / "links.onnx")
     arguments = parser.parse_args()
     torch.set_num_threads(1)

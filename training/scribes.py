@@ -1,160 +1,110 @@
-"""Quickly drawn lines of writing and print, for a network that sees only the size and place of each piece."""
+"""Writing and print that fit a given room, as ink after scanning.
+
+Drawing a line costs far more than placing it, so stretches are cut from long lines that are drawn once.
+"""
 
 from functools import cache
 
 import cv2
 import numpy as np
-from PIL import Image, ImageDraw
 
 from formmill.models.arrays import Array, Mask
 from formmill.models.geometry import MM, px
 from formmill.orchestrator.samples import Hand, Stamp
+from formmill.orchestrator.samples.alphabet import STROKES
 
-from .fonts import Face, Kind, faces
+from . import texts
+from .fonts import Kind, faces
+from .handwriting import Writer
+from .typesetting import typeset
+from .wear import scanned
 
-SIZE = 48  # pixels in the height of a stored capital
-DIGITS, CAPITALS = "0123456789", "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
-SMALL = "eeeeettttaaaooiiinnnsssrrrhhllddcumfpgwybvk"
-HAN = "的一是不了人我在有他中大来上国个到年月日市区路号元三二十川小心北京海东南山名电话公司金行张王李林"
-HANGUL = "이다의는에가을하지고한로서기사은도리자시대인수구동김박최정년월일번호주소명전화길원"
-SCRIPTS = {"digits": 0.3, "capitals": 0.14, "words": 0.14, "cursive": 0.14, "han": 0.16, "hangul": 0.12}
-STYLES_OF_PRINT = 300
+SCRIPTS: dict[Kind, float] = {"hand": 0.55, "cursive": 0.13, "han_hand": 0.17, "hangul_hand": 0.15}
+PRINTS: dict[Kind, float] = {"print": 0.86, "han": 0.07, "hangul": 0.07}
+WRITERS, LINES_EACH, STYLES = 300, 4, 200
+HEIGHT, EM = 52, 40  # pixels, of the capitals of the long written lines and of the type of the printed ones
 
 
 class Scribe:
-    """One writer, with a pen, a spacing, a steadiness and two or three scripts."""
+    """Whoever fills in one form: with one pen, and in two hands or, if `steady`, in one."""
 
-    def __init__(self, rng: np.random.Generator) -> None:
+    def __init__(self, rng: np.random.Generator, steady: bool) -> None:
         self.rng = rng
-        self.scripts = rng.choice(list(SCRIPTS), 3, p=list(SCRIPTS.values()))
+        self.writers = rng.integers(WRITERS, size=1 if steady else 2).tolist()
         self.largest = px(rng.uniform(4, 7.5))
-        self.gap, self.unsteady = rng.uniform(0.03, 0.6) ** 1.5, rng.uniform(0.02, 0.09)
-        self.slant, self.stretch = rng.normal(0.08, 0.12), rng.uniform(0.85, 1.3)
-        self.level = rng.uniform(55, 140)  # of the threshold, which makes the pen broad or fine
-        self.faint = rng.uniform(0, 1) ** 3 * 70  # grain, which breaks strokes up
-        self.hand = int(rng.integers(40))
-        self.face = int(rng.integers(1 << 30))
-        self.grain = cv2.resize(rng.standard_normal((200, 700), np.float32), None, fx=4, fy=4)
+        self.level = rng.uniform(95, 175)  # of the threshold, which makes the pen broad or fine
+        self.hand = Hand.random(int(rng.integers(1 << 30)))
 
     def write(self, height: float, width: int, slope: float = 0) -> Mask:
-        """As many characters as fit the width, and at least one."""
-        rng, script = self.rng, str(self.rng.choice(self.scripts))
-        placed: list[tuple[Array, Array]] = []
-        x, gap = 0.0, self.gap * rng.uniform(0.6, 1.4) * (0.6 if script == "words" else 1)
-        while True:
-            glyph = self._glyph(script, first=not placed)
-            scale = height / SIZE * rng.normal(1, 1.2 * self.unsteady)
-            wide = scale * self.stretch * rng.normal(1, self.unsteady)
-            if placed and x + wide * glyph.cover.shape[1] > width:
-                break
-            y = x * slope + rng.normal(0, self.unsteady * height) - scale * glyph.baseline
-            lean = -scale * rng.normal(self.slant, 0.06) * (script not in ("han", "hangul"))
-            placed.append((glyph.cover, np.array([[wide, lean, x - lean * glyph.baseline], [wide * slope, scale, y]])))
-            x += wide * glyph.cover.shape[1] + height * rng.normal(gap, 0.04 + 0.25 * gap)
-            if script == "cursive" or rng.random() < 0.06:
-                x += height * rng.uniform(0.2, 0.9)
-        corners = np.hstack([m @ [[0, 0, g.shape[1], g.shape[1]], [0, len(g), 0, len(g)], [1] * 4] for g, m in placed])
-        origin = corners.min(axis=1) - 2
-        wide, high = (corners.max(axis=1) - origin + 3).astype(int).tolist()
-        line = np.zeros((high, wide), np.uint8)
-        for cover, matrix in placed:
-            start = max(0, int(matrix[0, 2] - origin[0] - height))
-            window = line[:, start : start + int(matrix[0, 0] * cover.shape[1] + 2 * height)]
-            matrix[:, 2] -= origin + np.array([start, 0])
-            np.maximum(window, cv2.warpAffine(cover, matrix, window.shape[::-1]), out=window)
-        return self._inked(line)
+        """As much as fits the width, and at least one character."""
+        line = _written(self.writers[-int(self.rng.random() < 0.3)], int(self.rng.integers(LINES_EACH)))
+        return _stretch(line, height / HEIGHT, width, slope, self.level, self.rng)
 
     def mark(self, height: float) -> Mask:
         """A tick, a cross or a scribble."""
-        mark = str(self.rng.choice(list("✓✓✓✗✗●")))
-        return self._inked(Hand.random(self.hand).write(mark, height / MM, self.rng).cover)
+        return _trimmed(self.hand.write(texts.pick("✓✓✓✗✗●", self.rng), height / MM, self.rng).cover > self.level)
 
     def sign(self, width: float, height: float) -> Mask:
-        return self._inked(Hand.random(self.hand).sign(width / MM, height / MM, self.rng).cover)
-
-    def _glyph(self, script: str, first: bool) -> Stamp:
-        def pick(characters: str) -> str:
-            return characters[self.rng.integers(len(characters))]
-
-        if script in ("han", "hangul"):
-            face = _face("han_hand" if script == "han" else "hangul_hand", self.face)
-            return _drawn(face, pick(_square_characters(face)))
-        if script == "cursive":
-            return _drawn(_face("cursive", self.face), _word(int(self.rng.integers(60))))
-        if script == "digits":
-            character = pick(DIGITS if first else DIGITS * 3 + ".,-/")
-        else:
-            character = pick(CAPITALS if first or script == "capitals" else SMALL)
-        if self.hand < 16:
-            return _stroked(self.hand, character)
-        return _drawn(_face("hand", self.face), character)
-
-    def _inked(self, cover: Array) -> Mask:
-        soft = cv2.GaussianBlur(cover, (0, 0), 0.9).astype(np.float32)
-        grain = self.grain[self.rng.integers(100) :, self.rng.integers(400) :][: len(soft), : soft.shape[1]]
-        if grain.shape == soft.shape:
-            soft *= 1 + grain * (self.faint / 128)
-        return Stamp((soft > self.level * self.rng.uniform(0.85, 1.15)).view(np.uint8), 0).trimmed().cover > 0
+        return _trimmed(self.hand.sign(width / MM, height / MM, self.rng).cover > self.level)
 
 
 def printed_line(style: int, width: int, height: int, rng: np.random.Generator) -> Mask:
-    """A stretch of print no larger than this, whose type is `height` pixels from its ascenders to its descenders."""
-    text = _printed(style % STYLES_OF_PRINT)
-    scale = height / len(text) * rng.uniform(0.75, 1)
-    spaces = np.flatnonzero(~text.any(axis=0))
-    start = spaces[rng.integers(len(spaces) * 2 // 3)]
-    stop = spaces[np.searchsorted(spaces, start + width / scale, side="right") - 1]
-    if (stop - start) * scale < 2:
+    """Print that fits the width, in type whose body is at most `height` pixels."""
+    return _stretch(_printed(style), height / EM * rng.uniform(0.75, 1), width, 0, 128, rng)
+
+
+def _stretch(line: Array, scale: float, width: int, slope: float, level: float, rng: np.random.Generator) -> Mask:
+    """Part of a line, from one gap to another, scaled and turned."""
+    empty = np.pad(line.max(axis=0) < 100, 1, constant_values=True)
+    starts, stops = np.flatnonzero(empty[:-1] & ~empty[1:]), np.flatnonzero(~empty[:-1] & empty[1:])
+    if not len(starts):
         return np.zeros((1, 1), bool)
-    line = cv2.resize(text[:, start:stop], None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
-    ink = cv2.GaussianBlur(line, (0, 0), 0.7) > 70 + style % 70
-    return Stamp(ink.view(np.uint8), 0).trimmed().cover > 0
-
-
-def _face(kind: Kind, number: int) -> Face:
-    return faces(kind)[number % len(faces(kind))]
-
-
-@cache
-def _square_characters(face: Face) -> str:
-    return "".join(filter(face.has, HANGUL if face.subset == "korean" else HAN))
+    first = rng.integers(max(1, np.searchsorted(starts, stops[-1] - width / scale)))
+    last = max(first, np.searchsorted(stops, starts[first] + width / scale) - 1)
+    part = line[:, starts[first] : stops[last]]
+    matrix = scale * np.array([[1, -slope, 0], [slope, 1, 0]])
+    corners = matrix[:, :2] @ (np.array([[0, 0, 1, 1], [0, 1, 0, 1]]) * [[part.shape[1]], [len(part)]])
+    matrix[:, 2] = rng.random(2) - corners.min(axis=1)
+    return _trimmed(cv2.warpAffine(part, matrix, (np.ptp(corners, axis=1) + 2).astype(int).tolist()) > level)
 
 
 @cache
-def _word(seed: int) -> str:
-    rng = np.random.default_rng(seed)
-    word = "".join(rng.choice(list(SMALL), rng.integers(2, 9)))
-    return word.title() if seed % 2 else word
+def _written(number: int, line: int) -> Array:
+    rng = np.random.default_rng(number)
+    writer = Writer(rng, _any(SCRIPTS, rng))
+    writer.pen, harshness = writer.pen * 0.85, rng.uniform(0.3, 1.2)
+    writer.rng = rng = np.random.default_rng([number, line])
+    make = texts.words if writer.joined else (texts.figures, texts.number, texts.capitals, texts.words)[line]
+    text = ""
+    while len(text) < 18:
+        text += (
+            make(rng) + " " * (make is texts.words)
+            if writer.face.subset == "latin"
+            else texts.foreign(writer.face, rng)
+        )
+    text = text[:22]
+    if number % 6 == 0 and writer.face.subset == "latin":  # the kit's handprint is far more regular
+        cover = Hand.random(number).write("".join(c for c in text if c in STROKES or c == " "), HEIGHT / MM, rng).cover
+        return scanned(np.pad(cover, 3), rng, harshness)
+    return scanned(writer.write(text, HEIGHT), rng, harshness)
 
 
 @cache
 def _printed(style: int) -> Array:
     rng = np.random.default_rng(style)
-    if style % 7 == 0:
-        face = _face("han" if style % 2 else "hangul", style // 7)
-        words = ["".join(rng.choice(list(_square_characters(face)), rng.integers(1, 5))) for _ in range(25)]
-        return _render(face, " ".join(words), SIZE).cover
-    others = ["12", "(a)", "4,500.00", "$", "*", ". . . . . .", "......", "7b", "-", "2031", "AB", "(", ")"]
-    words = [_word(int(rng.integers(5000))) if rng.random() < 0.75 else str(rng.choice(others)) for _ in range(35)]
-    text = " ".join(words)
-    return _render(_face("print", int(rng.integers(1 << 30))), text.upper() if style % 4 == 0 else text, SIZE).cover
+    choices = faces(_any(PRINTS, rng))
+    face = choices[rng.integers(len(choices))]
+    text = ""
+    while len(text) < (140 if face.subset == "latin" else 60):
+        text += (texts.caption(rng) if face.subset == "latin" else texts.foreign(face, rng)) + " "
+        if face.subset == "latin" and rng.random() < 0.06:
+            text += texts.pick([".", ". ", ".  "], rng) * int(rng.integers(3, 20))
+    return scanned(typeset(text, face, EM), rng, 0.6)
 
 
-@cache
-def _stroked(seed: int, character: str) -> Stamp:
-    return Hand.random(seed).write(character, SIZE / MM, np.random.default_rng(seed))
+def _any(shares: dict[Kind, float], rng: np.random.Generator) -> Kind:
+    return list(shares)[rng.choice(len(shares), p=list(shares.values()))]
 
 
-@cache
-def _drawn(face: Face, text: str) -> Stamp:
-    """Scaled so that a capital, or a square character, is SIZE high."""
-    _, top, _, bottom = face.font(64).getbbox({"latin": "H", "korean": "한"}.get(face.subset, "国"))
-    return _render(face, text, round(64 * SIZE / (bottom - top))).trimmed()
-
-
-def _render(face: Face, text: str, size: int) -> Stamp:
-    font = face.font(size)
-    left, top, right, bottom = (int(side) for side in font.getbbox(text, anchor="ls"))
-    image = Image.new("L", (right - left + 8, bottom - top + 1))
-    ImageDraw.Draw(image).text((4 - left, -top), text, 255, font, anchor="ls")
-    return Stamp(np.array(image), -top)
+def _trimmed(ink: Mask) -> Mask:
+    return Stamp(ink, 0).trimmed().cover > 0

@@ -75,9 +75,7 @@ def join_words(bodies: Bodies) -> tuple[Bodies, Array]:
         return np.bincount(words, values)
 
     joined = bodies.select(firsts)
-    boxes = joined.boxes.copy()
-    for side, extreme in enumerate((np.minimum, np.minimum, np.maximum, np.maximum)):
-        extreme.at(boxes[:, side], words, bodies.boxes[:, side])
+    boxes = boxes_around(bodies.boxes, words)
     masses, runs, letters = total(bodies.masses), total(bodies.runs), np.bincount(words)
     centres = np.stack([total(place * bodies.masses) / masses for place in bodies.centres.T], axis=1)
     pens = runs / total(bodies.runs / bodies.pens)
@@ -85,6 +83,15 @@ def join_words(bodies: Bodies) -> tuple[Bodies, Array]:
     return Bodies(
         boxes, masses, centres, joined.homes, runs, pens, letters, joined.pieces, wholes, joined.shares
     ), words
+
+
+def boxes_around(boxes: Array, groups: Array) -> Array:
+    """A box around each group's boxes. Groups are numbered from 0, with none left out."""
+    around = np.zeros((groups.max() + 1, 4), boxes.dtype)
+    around[groups] = boxes
+    for side, extreme in enumerate((np.minimum, np.minimum, np.maximum, np.maximum)):
+        extreme.at(around[:, side], groups, boxes[:, side])
+    return around
 
 
 def is_heavy(bodies: Bodies) -> Mask:

@@ -31,7 +31,7 @@ def cut_at_borders(ink: Ink, territory: Territory) -> Cuts:
     crossing = np.flatnonzero((np.stack(corners) != homes).any(axis=0) & (np.maximum(right - left, bottom - top) > 0))
 
     chosen = ink.select(crossing)
-    split = _split_runs(chosen.runs, territory.cells)
+    split = _split_runs(chosen.runs, territory.cells, STEP)
     runs, pieces = split[:, :3], np.repeat(crossing, np.diff(chosen.offsets))[split[:, 3]]
     parts, keys = _gather(ink.shape, runs, pieces * len(territory.boxes) + split[:, 4])
 
@@ -47,9 +47,13 @@ def cut_at_borders(ink: Ink, territory: Territory) -> Cuts:
     return Cuts(parts.select(kept), pieces[kept], homes[kept])
 
 
-def mend(ink: Ink, owners: Array, cuts: Cuts, part_owners: Array) -> Grouping:
-    """`owners` is by piece. A piece whose parts have several owners gives way to one piece for each, at the end."""
-    owners = owners.copy()
+def mend(ink: Ink, whole_owners: Array, cuts: Cuts, part_owners: Array) -> Grouping:
+    """Takes the owners of the uncut pieces, in order, and of the parts.
+
+    A piece whose parts have several owners gives way to one piece for each, at the end.
+    """
+    owners = np.zeros(len(ink), np.uint16)
+    owners[np.delete(np.arange(len(ink)), cuts.pieces)] = whole_owners
     owners[cuts.pieces] = part_owners
     shared = np.unique(cuts.pieces[owners[cuts.pieces] != part_owners])
     if not len(shared):
@@ -59,10 +63,14 @@ def mend(ink: Ink, owners: Array, cuts: Cuts, part_owners: Array) -> Grouping:
     keys = cuts.pieces[chosen] << 16 | part_owners[chosen]
     apart, keys = _gather(ink.shape, parts.runs, np.repeat(keys, np.diff(parts.offsets)))
     others = np.delete(np.arange(len(ink)), shared)
-    whole = ink.select(others)
-    offsets = np.append(whole.offsets, apart.offsets[1:] + len(whole.runs))
-    owners = np.append(owners[others], (keys & 0xFFFF).astype(np.uint16))
-    return Grouping(Ink(ink.shape, np.vstack([whole.runs, apart.runs]), offsets), owners)
+    return Grouping(concatenate(ink.select(others), apart), np.append(owners[others], keys & 0xFFFF).astype(np.uint16))
+
+
+def concatenate(first: Ink, second: Ink) -> Ink:
+    if not len(second):
+        return first
+    offsets = np.append(first.offsets, second.offsets[1:] + len(first.runs))
+    return Ink(first.shape, np.vstack([first.runs, second.runs]), offsets)
 
 
 def _gather(shape: tuple[int, int], runs: Array, keys: Array) -> tuple[Ink, Array]:
@@ -74,20 +82,20 @@ def _gather(shape: tuple[int, int], runs: Array, keys: Array) -> tuple[Ink, Arra
 
 
 @njit(cache=True)
-def _split_runs(runs: Array, cells: Array) -> Array:
+def _split_runs(runs: Array, cells: Array, step: int) -> Array:
     """Runs that each lie in one cell: y, first x, x past the end, the run that it came from, and the cell."""
     room = 0
     for run in range(len(runs)):
-        room += (runs[run, 2] - runs[run, 1]) // STEP + 2
+        room += (runs[run, 2] - runs[run, 1]) // step + 2
     split = np.empty((room, 5), np.int32)
     count = 0
     for run in range(len(runs)):
         y, start, stop = runs[run, 0], runs[run, 1], runs[run, 2]
-        row = cells[y // STEP]
+        row = cells[y // step]
         for x in range(start + 1, stop + 1):
-            if x == stop or row[x // STEP] != row[start // STEP]:
+            if x == stop or row[x // step] != row[start // step]:
                 split[count, 0], split[count, 1], split[count, 2] = y, start, x
-                split[count, 3], split[count, 4] = run, row[start // STEP]
+                split[count, 3], split[count, 4] = run, row[start // step]
                 count += 1
                 start = x
     return split[:count]

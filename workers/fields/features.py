@@ -21,10 +21,11 @@ def describe_bodies(bodies: Bodies, territory: Territory) -> Array:
     fields = np.column_stack([territory.ids > 0, territory.combed, field_sizes, _soft(written, 200), _soft(inked, 200)])
     fields[0] = 0
 
-    borders, beyond = _look_around(bodies.centres.astype(np.int64), bodies.homes, territory.cells)
+    borders, beyond = _look_around(bodies.centres.astype(np.int64), bodies.homes, territory.cells, STEP)
     extents = np.abs(bodies.boxes - np.tile(bodies.centres, 2))
     columns = [
         np.log(np.hstack([sizes, wholes]) / LINE),
+        2 * np.log(wholes[:, 1] / _usual_height(wholes[:, 1])),
         np.log(bodies.masses / 200),
         2 * bodies.masses / sizes.prod(axis=1),
         2 * np.log(bodies.pens / 4),
@@ -75,20 +76,26 @@ def describe_pairs(bodies: Bodies, neighbours: Array) -> Array:
     return np.stack(pairs, axis=-1, dtype=np.float32)
 
 
+def _usual_height(heights: Array) -> float:
+    """Of the writing on this page. A piece that is twice as high is likely to be two that touch."""
+    large = heights[heights > PRINT_HEIGHT]
+    return float(np.median(large)) if len(large) else LINE
+
+
 def _soft(values: Array, scale: float) -> Array:
     """Keeps small differences near zero apart, and large values in bounds."""
     return np.copysign(np.log1p(np.abs(values) / scale), values) / 2
 
 
 @njit(cache=True)
-def _look_around(points: Array, homes: Array, cells: Array) -> tuple[Array, Array]:
+def _look_around(points: Array, homes: Array, cells: Array, step: int) -> tuple[Array, Array]:
     """To the left, top, right and bottom of each point: how far its home reaches, and what lies beyond."""
     distances, beyond = np.full((len(points), 4), SIGHT), np.zeros((len(points), 4), np.int64)
     for point in range(len(points)):
         for side in range(4):
-            x, y = points[point, 0] // STEP, points[point, 1] // STEP
+            x, y = points[point, 0] // step, points[point, 1] // step
             across, down = (side - 1) * (side % 2 == 0), (side - 2) * (side % 2)
-            for distance in range(STEP, SIGHT, STEP):
+            for distance in range(step, SIGHT, step):
                 x, y = x + across, y + down
                 if not (0 <= x < cells.shape[1] and 0 <= y < cells.shape[0]):
                     break

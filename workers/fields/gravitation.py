@@ -35,7 +35,7 @@ def settle(bodies: Bodies, fields: Array, pulling: Mask, territory: Territory) -
 def gravitate(bodies: Bodies, loose: Array, near: Array, territory: Territory) -> Array:
     """Every body's centre after the `loose` ones have moved, each pulled by its row of `near`.
 
-    A body stops for good in the centre area of a field.
+    A body stops for good in the centre area of a field, or where the pull on it is slight.
     """
     centres = bodies.centres.copy()
     for _ in range(ROUNDS):
@@ -48,8 +48,10 @@ def gravitate(bodies: Bodies, loose: Array, near: Array, territory: Territory) -
         shares = pulls / distances
         steps = (shares[..., None] * toward).sum(axis=1) / np.maximum(2 * shares.sum(axis=1, keepdims=True), 1)
         centres[loose] += steps
-        if not (np.hypot(*steps.T) >= AT_REST).any():
+        moving = np.hypot(*steps.T) >= AT_REST
+        if not moving.any():
             break
+        loose, near = loose[moving], near[moving]
     return centres
 
 

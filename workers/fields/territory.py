@@ -8,7 +8,7 @@ import numpy as np
 from ...models.arrays import Array, Mask
 from ...models.cell import Layout
 
-STEP = 2  # pixels of the page in one pixel of the map
+STEP = 3  # pixels of the page in one pixel of the map
 BORDER_SHARE = 0.4  # of a field's shorter side: the band around its centre area
 
 
