@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 import pytest
 
+from formmill.models.geometry import px
 from formmill.orchestrator.samples import Sheet, order_form, true_layout, true_owners, true_ruling, true_writing
 from formmill.orchestrator.samples.forms import membership_form, stock_sheet
 from formmill.workers.fields import group_ink
@@ -58,7 +59,8 @@ def test_entry_that_drifts_out_of_its_row(sheet, rise):
 def test_entry_wholly_outside_its_box(sheet):
     rows = table(sheet)
     sheet.caption("Telephone", rows[2][1])
-    sheet.write("5550142", rows[2][1], shift=(3, 8))
+    # Bold, even handprint outside the form can pass for a heading, so the pen here is a ballpoint.
+    sheet.write("5550142", rows[2][1], shift=(3, 8), hand=replace(sheet.hand, pen=0.35))
     assert misplaced(sheet) == []
 
 
@@ -93,7 +95,8 @@ def test_entries_of_two_rows_that_touch_are_cut_apart(sheet):
     sheet.write("48215", rows[0][0], 4.5, shift=(0, 2.3))
     sheet.write("90367", rows[1][0], 4.5, shift=(0, -2.3))
     assert np.ptp(find_pieces(true_writing(sheet)).boxes[:, 1::2], axis=1).max() > 90  # some are two figures high
-    assert misplaced(sheet, allowed=0.06) == []
+    wrong_rows = np.nonzero(owners(sheet) != true_owners(sheet))[0]
+    assert (abs(wrong_rows - px(rows[0][0].bottom)) < px(1)).all()  # only where their strokes run together
 
 
 @pytest.mark.parametrize("mark", ["✓", "✗"])

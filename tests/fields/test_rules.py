@@ -13,6 +13,7 @@ from formmill.workers.fields.gravitation import GRAVITY, UNASSIGNED, gravitate, 
 from formmill.workers.fields.linking import Links
 from formmill.workers.fields.margins import adopt
 from formmill.workers.fields.neighbours import ABOVE, BELOW, LEFT, REACH_ACROSS, REACH_ALONG, RIGHT, find_neighbours
+from formmill.workers.fields.seams import move_seams
 from formmill.workers.fields.territory import map_fields
 from formmill.workers.pieces import find_pieces
 
@@ -136,6 +137,18 @@ def test_piece_is_cut_at_the_border_and_mended_if_it_has_one_owner():
     whole, apart = (mend(ink, none, cuts, np.array(owners, np.uint16)) for owners in ([2, 2], [1, 2]))
     assert (whole.ink.boxes.tolist(), whole.owners.tolist()) == ([[420, 290, 480, 300]], [2])
     assert (apart.ink.boxes.tolist(), apart.owners.tolist()) == (cuts.parts.boxes.tolist(), [1, 2])
+
+
+def test_seam_between_two_rows_moves_from_the_rule_to_where_their_lines_meet():
+    rows = territory_of((150, 120, 450, 240), (150, 240, 450, 360))
+    upper, lower = (200, 210, 220, 255), (200, 258, 220, 300)
+    ink = ink_of(upper, lower, (240, 210, 260, 256), (248, 256, 252, 257), (240, 257, 260, 300))
+    cuts = cut_at_borders(ink, rows)
+    bodies = weigh(ink, cuts, rows)
+    owners = np.where(bodies.boxes[:, 3] <= 255, 1, 2)
+    moved = move_seams(cuts, owners[-len(cuts.pieces) :], bodies, owners)
+    assert cuts.parts.boxes[-2:].tolist() == [[240, 210, 260, 240], [240, 240, 260, 300]]
+    assert moved.parts.boxes[-2:].tolist() == [[240, 210, 260, 256], [240, 256, 260, 300]]
 
 
 def test_sliver_past_the_border_is_not_cut_off():

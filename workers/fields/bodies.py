@@ -11,7 +11,7 @@ from .cutting import Cuts
 from .territory import Territory
 
 CRUMB = 0.08 * MM**2  # less ink than this has no shape to judge it by
-MOST_BODIES = 12_000  # twice what the densest form has; on a page of speckle the lightest count as crumbs
+MOST_BODIES = 12_000  # several times what a dense form has; on a page of speckle the lightest count as crumbs
 PRINT_HEIGHT = 2.9 * MM  # letters up to this height may be joined into words
 LETTER_GAP = 0.6 * MM
 PRINT_ALIGNMENT = 1  # pixels by which the feet of printed letters differ
@@ -53,7 +53,7 @@ def weigh(ink: Ink, cuts: Cuts, territory: Territory) -> Bodies:
 def join_words(bodies: Bodies) -> tuple[Bodies, Array]:
     """Join small letters that stand close on one baseline in one cell. Also gives each old body's new number.
 
-    Most pieces on a form are print, and this leaves about a third as many bodies to link.
+    Most pieces on a form are print, and this leaves far fewer bodies to link.
     """
     left, top, right, bottom = bodies.boxes.T
     small = (bottom - top <= PRINT_HEIGHT) & (bodies.shares == 1)

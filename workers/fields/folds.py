@@ -28,10 +28,10 @@ def lift_fold_edges(ink: Ink, corners: Sequence[Corner], territory: Territory) -
     for corner in corners:
         x, y = round(corner.at[0]), round(corner.at[1])
         window = (x - FOLD_REACH, y - FOLD_REACH, x + FOLD_REACH, y + FOLD_REACH)
-        lines = _straight_lines(ink.within(window), window, territory)
+        near = np.flatnonzero((ink.boxes[:, 2:] > window[:2]).all(axis=1) & (ink.boxes[:, :2] < window[2:]).all(axis=1))
+        lines = _straight_lines(ink.select(near), window, territory)
         if not len(lines):
             continue
-        near = np.flatnonzero((ink.boxes[:, 2:] > window[:2]).all(axis=1) & (ink.boxes[:, :2] < window[2:]).all(axis=1))
         nearby = ink.select(near).paint(np.arange(1, len(near) + 1, dtype=np.int32), window)
         crossed = near[np.setdiff1d(nearby[_band(lines, window)], [0]) - 1]
         struck = ink.select(crossed)

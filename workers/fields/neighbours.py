@@ -55,7 +55,7 @@ def _nearest(boxes: Array, among: Array, listed: Array, starts: Array, columns: 
                 gap_y = max(among[other, 1] - bottom, top - among[other, 3])
                 if gap_x > REACH_ALONG or gap_y > REACH_ACROSS or to_left == to_top == to_right == to_bottom == 0:
                     continue
-                if 2 * gap_y < gap_x - 2 * max(gap_y, 0):
+                if 2 * gap_y < gap_x - 2 * max(gap_y, 0):  # beside it, rather than above or below
                     slot, end = (LEFT, RIGHT) if to_left + to_right < 0 else (RIGHT, ABOVE)
                 else:
                     slot, end = (ABOVE, BELOW) if to_top + to_bottom < 0 else (BELOW, SLOTS)
