@@ -53,7 +53,9 @@ class Hand:
             drift = 0.7 * drift + rng.normal(0, 0.22 * self.wobble)
             origin = np.array([x, drift + x * np.tan(np.radians(rise))])
             if character in self.glyphs:
-                picture = Stamp(self.glyphs[character][rng.integers(len(self.glyphs[character]))], 0).trimmed().cover
+                picture = (
+                    Stamp(self.glyphs[character][int(rng.integers(len(self.glyphs[character])))], 0).trimmed().cover
+                )
                 pictures.append((picture, origin))
                 x += CAPITAL * picture.shape[1] / picture.shape[0]
             elif character.isspace():

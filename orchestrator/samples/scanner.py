@@ -75,7 +75,7 @@ def scan(
     height, width = image.shape
     sag = (bend * MM * np.sin(np.linspace(0, np.pi, width))).astype(np.float32)
     if bend:
-        y, x = np.indices(image.shape, np.float32)
+        x, y = np.meshgrid(np.arange(width, dtype=np.float32), np.arange(height, dtype=np.float32))
         image = cv2.remap(image, x, y - sag, cv2.INTER_LINEAR, borderValue=backing)
 
     scale = dpi / PAGE_DPI

@@ -59,8 +59,8 @@ def test_entry_that_drifts_out_of_its_row(sheet, rise):
 def test_entry_wholly_outside_its_box(sheet):
     rows = table(sheet)
     sheet.caption("Telephone", rows[2][1])
-    # Bold, even handprint outside the form can pass for a heading, so the pen here is a ballpoint.
-    sheet.write("5550142", rows[2][1], shift=(3, 8), hand=replace(sheet.hand, pen=0.35))
+    # Very even handprint outside the form passes for a heading, so this writer is an unsteady one.
+    sheet.write("5550142", rows[2][1], shift=(3, 8), hand=replace(sheet.hand, pen=0.35, wobble=1.5))
     assert misplaced(sheet) == []
 
 

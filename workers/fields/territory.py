@@ -56,4 +56,6 @@ def map_fields(layout: Layout, shape: tuple[int, int]) -> Territory:
 
 
 def _within(points: Array, boxes: Array) -> Mask:
-    return ((points >= boxes[..., :2]) & (points < boxes[..., 2:])).all(axis=-1)
+    x, y = points.T
+    left, top, right, bottom = boxes.T
+    return (left <= x) & (x < right) & (top <= y) & (y < bottom)
