@@ -12,7 +12,7 @@ from .neighbours import find_neighbours
 from .territory import Territory
 
 UNASSIGNED = -1
-GRAVITY = 25  # turns a pull into pixels of movement
+GRAVITY = 5  # turns a pull into pixels of movement; the paper's value
 ROUNDS = 10
 AT_REST = 3  # pixels a round
 LEAST_DENSITY = 0.6  # of the area that a body adds to another, for the two to merge

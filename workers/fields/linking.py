@@ -11,6 +11,8 @@ from .features import describe_bodies, describe_pairs
 from .neighbours import find_neighbours
 from .territory import Territory
 
+BENEFIT_OF_DOUBT = 0.5  # log odds added to each hold: taking an entry from its own cell is the worse mistake
+
 
 @dataclass(frozen=True)
 class Links:
@@ -39,4 +41,5 @@ def link(bodies: Bodies, territory: Territory) -> Links:
     second = inputs["neighbours"][first, slot]
     keys, which = np.unique(np.minimum(first, second) * len(bodies) + np.maximum(first, second), return_inverse=True)
     means = np.bincount(which, strengths[first, slot]) / np.bincount(which)
-    return Links(np.stack(np.divmod(keys, len(bodies)), axis=1), means, *verdicts.T.astype(np.float64))
+    holds, handwritten = verdicts.T.astype(np.float64)
+    return Links(np.stack(np.divmod(keys, len(bodies)), axis=1), means, holds + BENEFIT_OF_DOUBT, handwritten)
