@@ -13,6 +13,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+import cv2
+import numpy as np
 import psutil
 from loads import FORMMILL, timed
 from PIL import Image, ImageDraw
@@ -39,8 +41,9 @@ def memory(share: float, scratch: Path) -> None:
         for count in (round(most * share / 100), round(most * share)):
             (scans := scratch / f"{count} {kind}").mkdir()
             if kind == "pages in a file":
-                first, *others = map(tiny_page, range(count))
-                first.save(scans / "stack.tif", save_all=True, append_images=others, dpi=(300, 300))
+                stack = [np.asarray(tiny_page(number).convert("L")) for number in range(count)]
+                tags = [cv2.IMWRITE_TIFF_RESUNIT, 2, cv2.IMWRITE_TIFF_XDPI, 300, cv2.IMWRITE_TIFF_YDPI, 300]
+                cv2.imwritemulti(str(scans / "stack.tif"), stack, tags)  # Pillow takes time by the square of the pages
             else:
                 for number in range(count):
                     tiny_page(number).save(scans / f"{number}.png", dpi=(300, 300))

@@ -3,11 +3,12 @@
 import gzip
 from pathlib import Path
 
+from support.commands import read_results
+
 from formmill.models.options import Options
 from formmill.orchestrator.output import export_batch
 from formmill.storage.batches import list_batches, load_options
 from formmill.storage.database import FOLDER_DATABASE, open_folder
-from support.commands import read_results
 
 STORED = Path(__file__).parent / "version-1" / f"{FOLDER_DATABASE}.gz"
 
