@@ -7,6 +7,7 @@ in and exporting them, as `run`'s counts its own database and export.
 """
 
 import argparse
+import math
 import os
 import time
 from contextlib import ExitStack
@@ -30,6 +31,8 @@ from formmill.storage.uploads import store_batch  # noqa: E402
 from formmill.workers.tasks import Broker  # noqa: E402
 
 WARM_UP_FILES = 2
+BUSY = 0.8
+PAGES_A_SECOND = {"one scanner": 5, "a million pages a day": 1e6 / 86_400}
 COUNTERS = {
     "bytes in the database": "SELECT pg_database_size(current_database())",
     "bytes of write-ahead log": "SELECT pg_current_wal_insert_lsn() - '0/0'",
@@ -65,6 +68,10 @@ def start_worker(running: Servers, stack: ExitStack) -> Service:
     ready = lambda: "is ready" in worker.log.read_text()  # noqa: E731
     worker.launch([*FORMMILL, "worker", "--concurrency", "1"], ready, env=running.env)
     return worker
+
+
+def count_workers(seconds: float) -> str:
+    return ", ".join(f"{math.ceil(seconds * rate / BUSY)} for {load}" for load, rate in PAGES_A_SECOND.items())
 
 
 def main() -> None:
@@ -106,6 +113,7 @@ def main() -> None:
             print(f"  {1000 * seconds / pages:12,.0f} ms of that in {name}")
         for name, count in counters(database).items():
             print(f"  {(count - stored[name]) / pages:12,.0f} {name}")
+        print(f"Workers, four fifths busy: {count_workers(cpu['worker'] / pages)}")
         if not asked.cost_only:
             start_worker(running, stack)
             work(database, broker, warm_up * 3, asked.read)
