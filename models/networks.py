@@ -16,6 +16,7 @@ def session(path: Path) -> onnxruntime.InferenceSession:
     """One thread each: the work is spread over processes, and results do not then depend on the core count."""
     options = onnxruntime.SessionOptions()
     options.intra_op_num_threads = options.inter_op_num_threads = 1
+    options.enable_mem_pattern = False  # it keeps a plan for every shape of input, and ours have no end
     options.log_severity_level = 3  # errors only
     return onnxruntime.InferenceSession(path, options, providers=["CPUExecutionProvider"])
 

@@ -9,7 +9,9 @@ from collections import deque
 from pathlib import Path
 
 import numpy as np
+import onnx
 import torch
+from onnxruntime.quantization import CalibrationDataReader, QuantFormat, QuantType, quantize_static
 from torch import Tensor, nn
 from torch.nn import functional
 
@@ -172,20 +174,38 @@ class _Exported(nn.Module):
 
 def export(model: nn.Sequential, path: Path) -> None:
     """The file takes one line's darkness as bytes, and gives each frame's probabilities."""
+    exact = CACHE / "line_reader.float.onnx"
     torch.onnx.export(
         _Exported(model).eval(),
         (torch.zeros(OWN_HEIGHT, 64, dtype=torch.uint8),),
-        path,
+        exact,
         input_names=["darkness"],
         output_names=["probabilities"],
         dynamic_axes={"darkness": {1: "columns"}, "probabilities": {0: "frames"}},
         dynamo=False,
     )
+    # Weights of seven bits cannot overflow on processors without VNNI. The first and last layers stay exact.
+    inner = [node.name for node in onnx.load(exact).graph.node if node.op_type in ("Conv", "Relu")][2:-1]
+    quantize_static(
+        exact, path, _Examples(), QuantFormat.QOperator, per_channel=True, reduce_range=True,
+        activation_type=QuantType.QUInt8, weight_type=QuantType.QInt8, nodes_to_quantize=inner,
+    )  # fmt: skip
+
+
+class _Examples(CalibrationDataReader):
+    """Lines that show the range of each layer's values."""
+
+    def __init__(self) -> None:
+        rng = np.random.default_rng(3)
+        self.lines = (fit(straighten(any_line(rng).darkness), OWN_HEIGHT, OWN_MARGIN) for _ in range(100))
+
+    def get_next(self) -> dict[str, np.ndarray] | None:
+        return next(({"darkness": line} for line in self.lines), None)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--steps", type=int, default=12000)
+    parser.add_argument("--steps", type=int, default=6600)
     torch.set_num_threads(1)
     export(train(parser.parse_args().steps, CACHE / "line_reader.pt"), WEIGHTS / "line_reader.onnx")
 

@@ -15,7 +15,7 @@ import torch
 from formmill.models.networks import WEIGHTS
 from formmill.workers.read.alphabets import gist
 from formmill.workers.read.image import straighten
-from formmill.workers.read.line import style_of
+from formmill.workers.read.line import is_clear, style_of
 from formmill.workers.read.recognisers import other_views, own_frames, pp_frames
 from formmill.workers.read.weighing import Evidence, gather
 
@@ -38,7 +38,8 @@ def trials(count: int) -> dict[tuple[str, str], list[Trial]]:
         own = own_frames(line)
         style = "print" if truth.sort in PRINTED else style_of(own.best_text())
         views = [own, *other_views(line)] if style == "handprint" else [own]
-        found[style, "own"].append((gather(views, None), truth.text))
+        if style == "handprint" and is_clear(views):  # nothing else is weighed without PP-OCR
+            found[style, "own"].append((gather(views, None), truth.text))
         found[style, "both"].append((gather(views, pp_frames(line)), truth.text))
     return found
 
@@ -78,7 +79,7 @@ def fit(found: list[Trial]) -> list[float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--lines", type=int, default=4500)
+    parser.add_argument("--lines", type=int, default=1800)
     torch.set_num_threads(1)
     fitted: dict[str, dict[str, dict[str, list[float]]]] = defaultdict(dict)
     for (style, asked), found in sorted(trials(parser.parse_args().lines).items()):

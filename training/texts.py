@@ -13,7 +13,7 @@ from .fonts import Face
 
 Rng = np.random.Generator
 
-LOCALES = ("en_US", "en_GB", "fr_FR", "de_DE", "es_ES", "it_IT", "nl_NL", "pt_PT")
+LOCALES = ("en_US", "en_GB", "fr_FR", "de_DE", "es_ES", "nl_NL", "pt_PT")
 _SCRIPTS = {
     "arabic": (0x627, 0x64A), "hebrew": (0x5D0, 0x5EA), "thai": (0xE01, 0xE2E), "devanagari": (0x915, 0x939),
     "tamil": (0xB85, 0xBB9), "bengali": (0x995, 0x9B9), "georgian": (0x10D0, 0x10F0), "armenian": (0x561, 0x586),

@@ -8,7 +8,7 @@ from ...models.arrays import Grey
 from ...models.classes import Phrase
 from ...models.reading import Text
 from .line import read_handwriting, read_print
-from .weighing import NO_CLASS, Shares, hedged, shares_of
+from .weighing import NO_CLASS, Shares, shares_of
 
 NEIGHBOURS = 2  # boxes on either side that say whether a ring is a zero or an O
 
@@ -22,7 +22,7 @@ def read_comb(lines: Sequence[Grey], phrases: Sequence[Phrase]) -> list[Text]:
     texts = []
     for box, readings in enumerate(boxes):
         others = boxes[max(box - NEIGHBOURS, 0) : box] + boxes[box + 1 : box + 1 + NEIGHBOURS]
-        texts.append(hedged(_beside(readings, shares_of([reading for other in others for reading in other]))))
+        texts.append(_beside(readings, shares_of([reading for other in others for reading in other])))
     return texts
 
 

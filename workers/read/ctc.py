@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from heapq import nlargest
 
 import numpy as np
@@ -26,7 +26,7 @@ class Frames:
     @staticmethod
     def of(probabilities: Array, characters: Sequence[str]) -> "Frames":
         """Keeps only the characters that occur at all."""
-        likely = probabilities.max(axis=0, initial=0) > FLOOR
+        likely = probabilities.max(axis=0, initial=0) > 5 * FLOOR
         likely[0] = True
         return Frames(probabilities[:, likely], tuple(characters[column] for column in np.flatnonzero(likely)))
 
@@ -41,12 +41,12 @@ class Frames:
         """Only the alphabet and spaces are left. Other characters pass some weight to one that they resemble."""
         if alphabet is None:
             return self
-        columns: dict[str, Array] = {}
-        for character, column in zip(self.characters, self.probabilities.T, strict=True):
+        columns: dict[str, int] = {}
+        weights = np.zeros((len(self.characters), len(self.characters)), self.probabilities.dtype)
+        for row, character in enumerate(self.characters):
             meant, weight = _stand_in(character, alphabet, lookalike)
-            if weight:
-                columns[meant] = columns.get(meant, 0) + weight * column
-        return Frames(np.stack(list(columns.values()), axis=1), tuple(columns))
+            weights[row, columns.setdefault(meant, len(columns))] = weight
+        return Frames(self.probabilities @ weights[:, : len(columns)], tuple(columns))
 
     def best_path(self) -> list[tuple[int, str]]:
         """The likeliest character of each frame, with blanks and repeats dropped, and the frame that it starts at."""
@@ -100,6 +100,7 @@ class Frames:
         return np.maximum(table, FLOOR)
 
 
+@lru_cache(maxsize=8192)
 def _stand_in(character: str, alphabet: str, lookalike: float) -> tuple[str, float]:
     if character in alphabet or character == " ":
         return character, 1.0

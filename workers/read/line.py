@@ -1,4 +1,4 @@
-"""Reads one line. Our own network goes first; PP-OCR, which takes twenty times as long, reads what is left in doubt."""
+"""Reads one line. Our own network goes first; PP-OCR, which takes forty times as long, reads what is left in doubt."""
 
 import math
 from itertools import groupby, pairwise
@@ -11,13 +11,15 @@ from .alphabets import HAN, HANGUL, MARKS, UNKNOWN, is_han, narrowest
 from .ctc import Frames
 from .image import INKED
 from .recognisers import column_of, other_views, own_frames, pp_frames
-from .weighing import Shares, Style, gather, plain_evidence, weigh
+from .weighing import Shares, Style, gather, unrivalled, weigh
 
 NOTHING = Text(text="", confidence=0.0)
-SURE_OF_PRINT = 0.9  # a word's likelihood above which PP-OCR is not asked
-SURE_OF_PROSE = 0.4  # the same in a long line, which is a form's instructions and not an entry
-PROSE_CHARACTERS = 40
-SURE_OF_HANDPRINT = 0.98
+# Likelihoods under our own network above which PP-OCR is not asked.
+SURE_OF_HANDPRINT = 0.92
+SURE_OF_FIGURES = 0.9  # printed, or any printed word with a sign in it
+SURE_OF_WORD = 0.75
+SURE_OF_PROSE = 0.2  # any word of a long printed line, which is a form's instructions more often than an entry
+PROSE_CHARACTERS = 32
 # Joined-up writing and handwritten Chinese are known to us only from type faces, so none of it is trusted.
 UNTESTED = 0.8
 
@@ -27,12 +29,18 @@ def read_handwriting(line: Grey, shares: Shares) -> list[Text]:
     own = own_frames(line)
     text = own.best_text()
     if _foreign_share(text) > 0.4:
-        return [_capped(_read_foreign(line, own, handwritten=True))]
+        return [_capped(_read_foreign(line, own))]
     style = style_of(text)
     views = [own, *other_views(line)] if style == "handprint" else [own]
-    sure = style == "handprint" and min(view.log_likelihood(text) for view in views) > math.log(SURE_OF_HANDPRINT)
+    sure = style == "handprint" and is_clear(views)
     readings = weigh(gather(views, None if sure else pp_frames(line)), style, shares) or [_unread(text)]
     return [_capped(each) if narrowest(each.text) is None else each for each in readings]
+
+
+def is_clear(views: list[Frames]) -> bool:
+    """Whether every view of some handprint is sure of the same reading."""
+    text = views[0].best_text()
+    return min(view.log_likelihood(text) for view in views) > math.log(SURE_OF_HANDPRINT)
 
 
 def style_of(text: str) -> Style:
@@ -45,24 +53,24 @@ def read_print(line: Grey, shares: Shares) -> Text:
     own = own_frames(line)
     path = own.best_path()
     cuts = [0, *(frame for frame, character in path if character == " "), len(own.probabilities)]
-    least = math.log(SURE_OF_PROSE if len(path) > PROSE_CHARACTERS else SURE_OF_PRINT)
+    prose = len(path) > PROSE_CHARACTERS
     words = [own.between(start, stop) for start, stop in pairwise(cuts)]
     parts = []
-    for state, run in groupby(range(len(words)), lambda word: _state(words[word], least)):
+    for state, run in groupby(range(len(words)), lambda word: _state(words[word], prose)):
         numbers = list(run)
         start, stop = cuts[numbers[0]], cuts[numbers[-1] + 1]
         frames = own.between(start, stop)
         text = frames.best_text()
         if state == "sure":
-            parts.append(weigh(plain_evidence(frames, text), "print")[0] if text else NOTHING)
+            parts.append(unrivalled(text, frames))
             continue
         left = _gap_near(line, column_of(start, line)) if start else 0
         right = _gap_near(line, column_of(stop, line)) if stop < cuts[-1] else line.shape[1]
         stretch = line[:, left : max(right, left + 1)]
         if state == "foreign":
-            parts.append(_read_foreign(stretch, frames, handwritten=False))
+            parts.append(_read_foreign(stretch, frames))
         else:
-            parts.append((weigh(gather([frames], pp_frames(stretch)), "print", shares) or [_unread(text)])[0])
+            parts.append(_second_opinion(stretch, frames, shares))
     return joined(parts)
 
 
@@ -73,22 +81,30 @@ def joined(parts: list[Text], separator: str = " ") -> Text:
     return Text(text=separator.join(part.text for part in parts), confidence=confidence)
 
 
-def _state(word: Frames, least: float) -> str:
+def _second_opinion(line: Grey, own: Frames, shares: Shares) -> Text:
+    pp, text = pp_frames(line), own.best_text()
+    if pp.best_text() == text and (agreed := unrivalled(text, pp)).confidence > SURE_OF_FIGURES:
+        return agreed
+    return (weigh(gather([own], pp, width=2), "print", shares) or [_unread(text)])[0]
+
+
+def _state(word: Frames, prose: bool) -> str:
     text = word.best_text()
     if MARKS.search(text):
         return "foreign"
-    return "sure" if word.log_likelihood(text) > least else "doubtful"
+    least = SURE_OF_PROSE if prose else SURE_OF_WORD if text.isalpha() else SURE_OF_FIGURES
+    return "sure" if word.log_likelihood(text) > math.log(least) else "doubtful"
 
 
 def _foreign_share(text: str) -> float:
     return len(MARKS.findall(text)) / max(len(text.replace(" ", "")), 1)
 
 
-def _read_foreign(line: Grey, own: Frames, handwritten: bool) -> Text:
+def _read_foreign(line: Grey, own: Frames) -> Text:
     """PP-OCR reads Chinese and Japanese. It turns other scripts into nonsense, so they are marked as unread."""
     han, hangul, unknown = (own.mass(mark) for mark in (HAN, HANGUL, UNKNOWN))
     unread = _unread(own.best_text())
-    if not handwritten and hangul > 3 * (han + unknown):
+    if hangul > 3 * (han + unknown):
         return unread
     pp = pp_frames(line)
     text = pp.best_text()

@@ -14,7 +14,7 @@ from .image import line_of
 from .line import NOTHING, joined, read_handwriting, read_print
 from .recognisers import other_views, own_frames, pp_frames
 from .scraps import crowded, pieces_to_read
-from .weighing import gather, hedged, weigh
+from .weighing import gather, wary, weigh
 
 TEXTLESS = ("empty", "grey")
 CROWDED = 0.85  # the confidence that is left to an entry whose end may have gone to its neighbour
@@ -75,8 +75,8 @@ def read_phrase(line: Grey, phrase: Phrase) -> Text:
     if line.size < 2:
         return NOTHING
     if phrase.handwritten > 0.5:
-        return hedged(read_handwriting(line, phrase.shares)[0])
-    return read_print(line, phrase.shares)
+        return wary(read_handwriting(line, phrase.shares)[0])
+    return wary(read_print(line, phrase.shares))
 
 
 def _cell_text(read: list[tuple[Phrase, Text]]) -> Text:

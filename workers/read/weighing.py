@@ -27,9 +27,10 @@ NO_CLASS: Shares = (1 / 3, 1 / 3, 1 / 3)
 LEAST_SHARE = 0.03  # the class may be wrong, so it narrows the alphabet but does not close it
 # How much a character counts for one that it resembles. PP-OCR never learnt that handprint keeps to one alphabet.
 OWN_LOOKALIKE, PP_LOOKALIKE = 0.02, 0.3
-HEDGE = 4  # so a confidence of 0.9 takes a probability of 0.975
+SUREST = 0.998
+ODD_FIGURES = 0.85
 _SWITCH = re.compile(r"\d(?=[^\W\d])|[^\W\d](?=\d)|[a-z](?=[A-Z])")
-_STRAY_SIGN = re.compile(r"^[.,:/')]|[,/'(]$|[.,/'][.,/']")
+_STRAY_SIGN = re.compile(r"^[.,:/')]|[,/'(]$|[.,/'][.,/']|^\d+[.,]\d{4,}$")
 _LONE_SLASH = re.compile(r"\d*/\d*")  # a slanted 1 far more often than not, unless it is one of these:
 _FRACTION_OR_MONTH = re.compile(r"[1-7]/[2-8]|(0?\d|1[0-2])/(\d\d|20\d\d)|[0-3]?\d/(0?\d|1[0-2])")
 
@@ -84,15 +85,15 @@ def weigh(evidence: Evidence, style: Style, shares: Shares = NO_CLASS) -> list[T
     return [Text(text=text, confidence=min(total, 1.0)) for text, total in ranked]
 
 
-def plain_evidence(frames: Frames, text: str) -> Evidence:
-    """For a reading so clear that its rivals need not be sought."""
-    return Evidence([text], np.array([[frames.log_likelihood(text), 0.0, 0.0]]), both=False)
+def unrivalled(text: str, frames: Frames) -> Text:
+    """A reading of print that is taken as it stands. Whatever its likelihood leaves over counts against it."""
+    return Text(text=text, confidence=min(float(np.exp(frames.log_likelihood(text))), SUREST))
 
 
-def hedged(reading: Text) -> Text:
-    """Allows for what synthetic lines lack. Small doubts are multiplied, up to a tenth of the confidence."""
-    allowance = min((HEDGE - 1) * (1 - reading.confidence), 0.1 * reading.confidence)
-    return Text(text=reading.text, confidence=reading.confidence - allowance)
+def wary(reading: Text) -> Text:
+    """A speck reads as a point and a slanted 1 as a slash, so figures with a sign in an odd place are never sure."""
+    odd = narrowest(reading.text) == FIGURES and _oddities(reading.text)
+    return Text(text=reading.text, confidence=ODD_FIGURES * reading.confidence) if odd else reading
 
 
 def shares_of(readings: Sequence[Text]) -> Shares:
@@ -106,7 +107,7 @@ def shares_of(readings: Sequence[Text]) -> Shares:
 
 def _holds_most(frames: Frames) -> bool:
     """False where the alphabet has lost so much that nothing spelt in it can win."""
-    return float(np.log(frames.probabilities.sum(axis=1) + 1e-9).sum()) > -14
+    return float(np.log(frames.probabilities.sum(axis=1) + 1e-9).sum()) > -10
 
 
 def _oddities(text: str) -> int:

@@ -1,0 +1,47 @@
+import numpy as np
+import pytest
+
+from formmill.models.classes import Phrase
+from formmill.models.grouping import Grouping
+from formmill.models.reading import Text
+from formmill.workers.pieces import find_pieces
+from formmill.workers.read.scraps import crowded, pieces_to_read
+from formmill.workers.read.weighing import wary
+
+
+def grouping_of(boxes, owners):
+    """Solid pieces. They must be listed by their tops, then from the left."""
+    mask = np.zeros((60, 200), bool)
+    for left, top, right, bottom in boxes:
+        mask[top:bottom, left:right] = True
+    return Grouping(find_pieces(mask), np.array(owners, np.uint16))
+
+
+def test_a_decimal_point_is_read_with_its_number_and_other_specks_are_not():
+    digits = [(0, 0, 20, 40), (40, 0, 60, 40)]
+    point, far, foreign = (28, 36, 32, 40), (150, 36, 154, 40), (34, 37, 37, 40)
+    grouping = grouping_of([*digits, point, far, foreign], [1, 1, 1, 1, 2])
+    number = Phrase(pieces=(0, 1), box=(0, 0, 60, 40), cell=1)
+    assert [each.tolist() for each in pieces_to_read(grouping, [number])] == [[0, 1, 2]]
+    alone = Phrase(pieces=(2,), box=point, cell=1)
+    assert [each.tolist() for each in pieces_to_read(grouping, [number, alone])] == [[0, 1, 2], []]
+
+
+@pytest.mark.parametrize(("left", "handwritten", "expected"), [(30, 1, {0, 1}), (90, 1, set()), (30, 0, set())])
+def test_writing_of_another_cell_close_by_crowds_an_entry(left, handwritten, expected):
+    boxes = [(0, 0, 20, 40), (left, 0, left + 20, 40)]
+    phrases = [
+        Phrase(pieces=(0,), box=boxes[0], cell=1, handwritten=1),
+        Phrase(pieces=(1,), box=boxes[1], cell=2, handwritten=handwritten),
+    ]
+    assert crowded(grouping_of(boxes, [1, 2]), phrases, [np.array([0]), np.array([1])]) == expected
+
+
+@pytest.mark.parametrize("text", [". 914", "600.6829", "23/913", "12.,50", "716/"])
+def test_figures_with_an_odd_sign_are_never_sure(text):
+    assert wary(Text(text=text, confidence=1)).confidence < 0.9
+
+
+@pytest.mark.parametrize("text", ["12,50", "1.234,50", "12.-", "24/03/2026", "24.03.2026", "03/28", "1/2", "AB-1234"])
+def test_ordinary_figures_keep_their_confidence(text):
+    assert wary(Text(text=text, confidence=1)).confidence == 1
