@@ -47,6 +47,8 @@ class Track:
 
     def spanning(self, start: int, end: int) -> "Track":
         """Cut back, or drawn on, to these columns."""
+        if start == self.start and end == self.end:
+            return self
         path = self.path.take(np.arange(start - self.start, end + 1 - self.start), mode="clip")
         return Track(start, path, self.thickness, self.style)
 

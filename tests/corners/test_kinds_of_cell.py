@@ -39,6 +39,13 @@ def test_a_table_has_twenty_cells_in_every_style(style, reported, bitonal):
     assert [(t.rows, t.columns) for t in found.layout.tables] == [(5, 4)]
 
 
+@pytest.mark.parametrize(("skew", "dpi"), [(0, 300), (-2.5, 200), (4, 400)])
+@pytest.mark.parametrize("style", ["dashed", "dotted", "double"])
+def test_styles_at_other_skews_and_resolutions(style, skew, dpi):
+    sheet = table(style=style)
+    structure(sheet, skew=skew, dpi=dpi).assert_cells(sheet.cells)
+
+
 @pytest.mark.parametrize(
     "settings",
     [

@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 
 from formmill.workers.groups import connected_groups
-from formmill.workers.pieces import find_pieces, pieces_of_pixels
+from formmill.workers.lines.seeds import find_seeds
+from formmill.workers.pieces import find_pieces, find_runs, pieces_of_pixels
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -29,3 +30,10 @@ def test_a_mask_of_a_box_that_overhangs_the_page():
 
 def test_groups_are_named_by_their_lowest_node():
     assert connected_groups(7, np.array([5, 3, 6, 1]), np.array([3, 1, 2, 4])).tolist() == [0, 1, 2, 1, 1, 1, 2]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_seeds_are_the_long_runs_of_each_way(seed):
+    mask = np.kron(np.random.default_rng(seed).random((8, 9)) < 0.45, np.ones((25, 25), bool))
+    for seeds, turned in zip(find_seeds(find_pieces(mask)), (mask, mask.T), strict=True):
+        assert sorted(seeds.tolist()) == find_runs(turned).tolist()

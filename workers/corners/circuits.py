@@ -71,7 +71,9 @@ def _walk(links: list[list[int]], first: int, walked: set[int]) -> list[int]:
         if direction == RIGHT:
             walked.add(node)
         node = links[node][direction]
-        onward = next(d % 4 for d in range(direction + 1, direction - 3, -1) if links[node][d % 4] >= 0)
+        ways, onward = links[node], (direction + 1) % 4
+        while ways[onward] < 0:
+            onward = (onward - 1) % 4
         if onward != direction:
             turns.append(node)
         direction = onward
@@ -105,9 +107,12 @@ def _without_borders(circuits: list[Circuit]) -> list[Circuit]:
     groups = np.array([circuit.group for circuit in circuits])
     by_top = np.argsort(boxes[:, 1], kind="stable")
     spans = np.searchsorted(boxes[by_top, 1], boxes[:, 1::2] - [3, 0]).tolist()
+    heads = boxes[np.unique(groups, return_index=True)[1]][:, None]
+    holds_strangers = ((heads[..., :2] > boxes[:, :2]) & (heads[..., 2:] < boxes[:, 2:])).all(axis=2).any(axis=0)
     kept = []
     for n, (circuit, (first, last)) in enumerate(zip(circuits, spans, strict=True)):
-        if areas[n] > px(8) ** 2 or len(circuit.polygon) > 4:
+        # A plain rectangle can hold only the cells of another figure.
+        if len(circuit.polygon) > 4 or (areas[n] > px(8) ** 2 and holds_strangers[n]):
             near = by_top[first:last]
             inside = (
                 (boxes[near, 0] >= boxes[n, 0] - 3) & (boxes[near, 2:] <= boxes[n, 2:] + 3).all(axis=1) & (near != n)

@@ -12,6 +12,7 @@ DASH_LENGTH = px(6)
 DASH_GAP = px(2.2)
 OVERWRITTEN_LENGTH = px(45)  # of a dashed rule that writing may hide
 STEM_LENGTH = px(1)
+IN_LINE_PX = 2.0
 MIN_DOTS = 6
 MIN_DASHES = 4
 MIN_LENGTH = px(5)
@@ -71,20 +72,25 @@ def _as_trace(chain: Array) -> Trace | None:
 @njit(cache=True)
 def _chain(ink: Mask, dashes: Array, from_left: Array) -> Array:
     """Links each dash to the next in line and numbers the chains. `dashes` are sorted by level."""
-    chain_of = np.arange(len(dashes))
+    chain_of, count = np.arange(len(dashes)), np.ones(len(dashes), np.int64)
     levels = (dashes[:, 1] + dashes[:, 3] - 1) / 2
+    course = levels.copy()  # of the chain so far, so that one dot of a crossing rule does not lead it off
     for dash in from_left:
         best, stop = -1, dashes[dash, 2]
         for step in (-1, 1):
             other = dash + step
-            while 0 <= other < len(dashes) and abs(levels[other] - levels[dash]) <= 2:
+            while 0 <= other < len(dashes) and abs(levels[other] - levels[dash]) <= 2 * IN_LINE_PX:
                 gap = dashes[other, 0] - stop
                 thicker = dashes[other, 3] - dashes[other, 1] - dashes[dash, 3] + dashes[dash, 1]
-                fits = 0 <= gap <= OVERWRITTEN_LENGTH and abs(thicker) <= 2 and chain_of[other] == other
-                if fits and (best < 0 or dashes[other, 0] < dashes[best, 0]):
+                fits = 0 <= gap <= OVERWRITTEN_LENGTH and abs(thicker) <= 3
+                if (
+                    fits
+                    and abs(levels[other] - course[dash]) <= IN_LINE_PX
+                    and (best < 0 or dashes[other, 0] < dashes[best, 0])
+                ):
                     best = other
                 other += step
-        if best < 0:
+        if best < 0 or count[best] > count[dash]:  # of two chains that lead to one dash, the longer gets it
             continue
         blank = 0
         for x in range(stop, dashes[best, 0]):
@@ -93,5 +99,6 @@ def _chain(ink: Mask, dashes: Array, from_left: Array) -> Array:
             if blank > DASH_GAP:
                 break
         if blank <= DASH_GAP:
-            chain_of[best] = chain_of[dash]
+            chain_of[best], count[best] = chain_of[dash], count[dash] + 1
+            course[best] = 0.6 * course[dash] + 0.4 * levels[best]
     return chain_of

@@ -5,9 +5,10 @@ import numpy as np
 
 from ...models.arrays import Mask
 from ...models.page import Page
-from ..pieces import find_pieces, find_runs
+from ..pieces import find_pieces
 from .dashes import trace_dashes
 from .edges import trace_edges
+from .seeds import find_seeds
 from .sift import Lines, sift
 from .trace import trace_lines
 
@@ -15,8 +16,9 @@ from .trace import trace_lines
 def find_lines(page: Page) -> Lines:
     ink, turned = page.ink, transposed(page.ink)
     pieces = find_pieces(ink)
-    across = trace_lines(ink, pieces.runs) + trace_dashes(ink, pieces.boxes)
-    down = trace_lines(turned, find_runs(turned)) + trace_dashes(turned, pieces.boxes[:, [1, 0, 3, 2]])
+    seeds = find_seeds(pieces)
+    across = trace_lines(ink, seeds[0]) + trace_dashes(ink, pieces.boxes)
+    down = trace_lines(turned, seeds[1]) + trace_dashes(turned, pieces.boxes[:, [1, 0, 3, 2]])
     return sift((across, down), trace_edges(page.shade), ink, pieces)
 
 

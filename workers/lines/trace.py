@@ -43,9 +43,8 @@ class Trace(Track):
     inked: float = 1.0  # share of its columns
 
 
-def trace_lines(ink: Mask, runs: Array) -> list[Trace]:
-    """The longest runs go first, and a run that lies on an earlier trace starts none."""
-    seeds = runs[runs[:, 2] - runs[:, 1] >= SEED_LENGTH]
+def trace_lines(ink: Mask, seeds: Array) -> list[Trace]:
+    """The longest seeds go first, and one that lies on an earlier trace starts none."""
     rows, paths = _trace_all(ink, seeds[np.argsort(seeds[:, 1] - seeds[:, 2], kind="stable")])
     traces, offset = [], 0
     for start, length, thickness, bare, wobble, ragged, slope, unbroken, before, after, breaks, inked in rows.tolist():

@@ -57,7 +57,9 @@ def _places(traces: Pair[list[Trace]], size: Array) -> Array:
     places = []
     for way in (0, 1):
         fit = [
-            (t.start - t.beyond[0] + 1, t.end + t.beyond[1] - 1, t.path[0]) for t in traces[way] if len(t) <= size[way]
+            (t.start - t.beyond[0] + 1, t.end + t.beyond[1] - 1, t.path[0])
+            for t in traces[way]
+            if size[way] / 2 <= len(t.path) <= size[way]
         ]
         start, end, level = np.rint(fit).astype(int).reshape(-1, 3).T
         for along in (start, end - size[way]):
