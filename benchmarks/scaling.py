@@ -27,11 +27,14 @@ FILES_IN_A_FOLDER = 10_000
 
 def cores(scans: Path, read: bool, scratch: Path) -> None:
     flags = [] if read else ["--no-read"]
-    timed("run", find_inputs([scans]).files[0], "--out", scratch / "compiling", *flags)
+    first = find_inputs([scans]).files[0]
+    timed("run", first, "--out", scratch / "compiling", *flags)
+    start_up = timed("run", first, "--out", scratch / "first", *flags).wall
     costs = [timed("run", scans, "--out", scratch / str(count), "--workers", count, *flags) for count in (1, 2)]
     for count, cost in enumerate(costs, 1):
         print(f"--workers {count}: {cost.wall:.1f} s, {cost.cpu:.1f} s of CPU, start-up and report included")
     print(f"Two cores do {costs[0].wall / costs[1].wall:.2f} times the pages of one.")
+    print(f"A run of one page takes {start_up:.1f} s, most of it start-up that a second core does not shorten.")
     print(f"--help answers in {min(timed('--help').wall for _ in range(5)):.2f} s.")
 
 
