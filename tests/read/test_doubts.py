@@ -1,12 +1,14 @@
 import numpy as np
 import pytest
 
-from formmill.models.classes import Phrase
+from formmill.models.classes import Classification, Phrase, Verdict
 from formmill.models.grouping import Grouping
 from formmill.models.reading import Text
 from formmill.workers.pieces import find_pieces
+from formmill.workers.read.ctc import Frames
+from formmill.workers.read.page import gather_cells
 from formmill.workers.read.scraps import crowded, pieces_to_read
-from formmill.workers.read.weighing import wary
+from formmill.workers.read.weighing import gather, wary, weigh
 
 
 def grouping_of(boxes, owners):
@@ -45,3 +47,19 @@ def test_figures_with_an_odd_sign_are_never_sure(text):
 @pytest.mark.parametrize("text", ["12,50", "1.234,50", "12.-", "24/03/2026", "24.03.2026", "03/28", "1/2", "AB-1234"])
 def test_ordinary_figures_keep_their_confidence(text):
     assert wary(Text(text=text, confidence=1)).confidence == 1
+
+
+def test_a_stray_mark_is_left_out_of_a_cell_but_leaves_it_in_doubt():
+    phrases = [Phrase(pieces=(), box=box, cell=1) for box in [(0, 0, 80, 40), (120, 30, 128, 40)]]
+    classification = Classification(cells={1: Verdict(kind="digits", confidence=1)}, phrases=phrases)
+    texts = [Text(text="16", confidence=1), Text(text="r", confidence=0.2)]
+    assert gather_cells(classification, texts).cells == {1: Text(text="16", confidence=0.8)}
+
+
+@pytest.mark.parametrize(("comma", "expected"), [(0.3, "7,003.84"), (0.00001, "7.003.84")])
+def test_an_unclear_sign_between_thousands_is_not_the_decimal_one(comma, expected):
+    characters = ("", *"0123456789.,")
+    table = np.eye(len(characters))[[characters.index(each) for each in ["7", ".", "0", "", *"03.84"]]]
+    table[1, -2:] = 1 - comma, comma
+    frames = Frames(table, characters)
+    assert weigh(gather([frames], frames), "print")[0].text == expected

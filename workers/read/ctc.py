@@ -28,7 +28,7 @@ class Frames:
         """Keeps only the characters that occur at all."""
         likely = probabilities.max(axis=0, initial=0) > 5 * FLOOR
         likely[0] = True
-        return Frames(probabilities[:, likely], tuple(characters[column] for column in np.flatnonzero(likely)))
+        return Frames(probabilities[:, likely], tuple(characters[column] for column in np.flatnonzero(likely).tolist()))
 
     def between(self, start: int, stop: int) -> "Frames":
         return Frames(self.probabilities[start:stop], self.characters)

@@ -34,8 +34,8 @@ def cut_out(page: Page, ink: Ink, turn: int = 0) -> Grey:
 def straighten(darkness: Grey) -> Grey:
     """Levelled, cropped to the ink, and with wide gaps closed up."""
     line = _cropped(_levelled(_cropped(darkness)))
-    used = (line > INKED).any(axis=0)
-    columns = np.arange(len(used))
+    used = line.max(axis=0) > INKED
+    columns = np.arange(line.shape[1])
     since_ink = columns - np.maximum.accumulate(np.where(used, columns, 0))
     return line[:, since_ink <= WIDEST_GAP * max(len(line), FLATTEST)]
 

@@ -114,7 +114,7 @@ def _read_foreign(line: Grey, own: Frames) -> Text:
     complete = len(text.replace(" ", "")) >= 0.75 * len(unread.text.replace(" ", ""))
     if any(map(is_han, text)) and han_share > 0.2:
         return Text(text=text, confidence=likelihood * han_share * (1.0 if complete else 0.3))
-    if text and complete and likelihood > 0.5:
+    if text and (_foreign_share(unread.text) <= 0.4 or (complete and likelihood > 0.5)):  # perhaps just badly printed
         return Text(text=text, confidence=0.3 * likelihood)
     return unread
 

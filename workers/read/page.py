@@ -17,6 +17,7 @@ from .scraps import crowded, pieces_to_read
 from .weighing import gather, wary, weigh
 
 TEXTLESS = ("empty", "grey")
+STRAY_LEFT_OUT = 0.8  # the confidence that is left to a cell whose text omits a stray mark
 CROWDED = 0.85  # the confidence that is left to an entry whose end may have gone to its neighbour
 
 
@@ -80,12 +81,31 @@ def read_phrase(line: Grey, phrase: Phrase) -> Text:
 
 
 def _cell_text(read: list[tuple[Phrase, Text]]) -> Text:
+    tallest = max(min(_sides(phrase)) for phrase, _ in read)
+    kept = [(phrase, text) for phrase, text in read if not _is_stray(phrase, text, tallest)]
+    if kept and len(kept) < len(read):
+        rest = _cell_text(kept)
+        return Text(text=rest.text, confidence=STRAY_LEFT_OUT * rest.confidence)
     rows: list[list[Text]] = []
     for number, (phrase, text) in enumerate(read):
         if not number or not _same_line(read[number - 1][0], phrase):
             rows.append([])
         rows[-1].append(text)
     return joined([joined(row) for row in rows], "\n")
+
+
+def _is_stray(phrase: Phrase, text: Text, tallest: int) -> bool:
+    """A doubtful mark much smaller than the cell's text, or a sliver of a rule."""
+    return (
+        len(text.text) == 1
+        and text.confidence < 0.9
+        and (max(_sides(phrase)) < 0.6 * tallest or min(_sides(phrase)) < 3)
+    )
+
+
+def _sides(phrase: Phrase) -> tuple[int, int]:
+    left, top, right, bottom = phrase.box
+    return right - left, bottom - top
 
 
 def _same_line(first: Phrase, second: Phrase) -> bool:

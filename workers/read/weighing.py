@@ -31,6 +31,7 @@ SUREST = 0.998
 ODD_FIGURES = 0.85
 _SWITCH = re.compile(r"\d(?=[^\W\d])|[^\W\d](?=\d)|[a-z](?=[A-Z])")
 _STRAY_SIGN = re.compile(r"^[.,:/')]|[,/'(]$|[.,/'][.,/']|^\d+[.,]\d{4,}$")
+_AMOUNT = re.compile(r"([1-9]\d{0,2}(?:[.,]\d{3})+)([.,])(\d\d)")
 _LONE_SLASH = re.compile(r"\d*/\d*")  # a slanted 1 far more often than not, unless it is one of these:
 _FRACTION_OR_MONTH = re.compile(r"[1-7]/[2-8]|(0?\d|1[0-2])/(\d\d|20\d\d)|[0-3]?\d/(0?\d|1[0-2])")
 
@@ -62,6 +63,9 @@ def gather(own: Sequence[Frames], pp: Frames | None, alphabet: str | None = None
                 for text in frames.search(width, 2e-5 if alphabet else 3e-3):
                     if text and not MARKS.search(text):
                         found.setdefault(text.replace(" ", ""), text)
+    for text in map(_regrouped, list(found)):
+        if not alphabet or set(text) <= set(alphabet):
+            found.setdefault(text, text)
     terms = np.zeros((len(found), 3))
     for row, text in zip(terms, found.values(), strict=True):
         logs = [frames.log_likelihood(text) for frames in views(alphabet or narrowest(text))]
@@ -114,7 +118,17 @@ def _oddities(text: str) -> int:
     """Switches between letters and digits or into capitals, and signs where people put none."""
     tight = text.replace(" ", "")
     slash = _LONE_SLASH.fullmatch(tight) and not _FRACTION_OR_MONTH.fullmatch(tight)
-    return len(_SWITCH.findall(text)) + len(_STRAY_SIGN.findall(tight)) + (3 if slash else 0)
+    return (
+        len(_SWITCH.findall(text)) + len(_STRAY_SIGN.findall(tight)) + (3 if slash or _regrouped(tight) != tight else 0)
+    )
+
+
+def _regrouped(text: str) -> str:
+    """An amount parts its thousands with the sign that is not its decimal one; in small print the two look alike."""
+    if not (amount := _AMOUNT.fullmatch(text)):
+        return text
+    whole, point, cents = amount.groups()
+    return whole.replace(point, "," if point == "." else ".") + point + cents
 
 
 def _prior(text: str, shares: Shares) -> float:
