@@ -13,6 +13,7 @@ DASH_GAP = px(2.2)
 OVERWRITTEN_LENGTH = px(45)  # of a dashed rule that writing may hide
 STEM_LENGTH = px(1)
 IN_LINE_PX = 2.0
+SCREEN_PITCH = px(1)  # of the coarsest halftone
 MIN_DOTS = 6
 MIN_DASHES = 4
 MIN_LENGTH = px(5)
@@ -24,12 +25,17 @@ def trace_dashes(ink: Mask, boxes: Array) -> list[Trace]:
     widths, heights = (boxes[:, 2:] - boxes[:, :2]).T
     dashes = boxes[(heights <= DASH_THICKNESS) & (widths <= DASH_LENGTH) & (widths >= heights - 2)].astype(np.int64)
     dashes = dashes[np.argsort(dashes[:, 1] + dashes[:, 3], kind="stable")]
+    levels = (dashes[:, 1] + dashes[:, 3]) / 2
     chain_of = _chain(ink, dashes, np.argsort(dashes[:, 0], kind="stable"))
     order = np.lexsort((dashes[:, 0], chain_of))
     counts = np.bincount(chain_of)
     ends = np.cumsum(counts)
     chains = (dashes[order[ends[n] - counts[n] : ends[n]]] for n in np.flatnonzero(counts >= MIN_DASHES))
-    return [trace for chain in chains if (trace := _as_trace(chain)) and not _are_stems(chain, ink)]
+    return [
+        trace
+        for chain in chains
+        if (trace := _as_trace(chain)) and not _are_stems(chain, ink) and not _is_screen(chain, dashes, levels)
+    ]
 
 
 def _are_stems(chain: Array, ink: Mask) -> bool:
@@ -42,6 +48,13 @@ def _are_stems(chain: Array, ink: Mask) -> bool:
         for left, top, right, bottom in chain[:MIN_DOTS].tolist()
     ]
     return sum(flanked) > len(flanked) / 2
+
+
+def _is_screen(chain: Array, dashes: Array, levels: Array) -> bool:
+    """A row of a halftone's dots has as many dots beside it as in it."""
+    low, high = np.searchsorted(levels, (chain[:, 1].min() - SCREEN_PITCH, chain[:, 3].max() + SCREEN_PITCH))
+    left = dashes[low:high, 0]
+    return ((left >= chain[0, 0]) & (left <= chain[-1, 0])).sum() >= 1.8 * len(chain)
 
 
 def _as_trace(chain: Array) -> Trace | None:
