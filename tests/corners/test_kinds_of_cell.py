@@ -236,3 +236,26 @@ def test_letterpress_rules_that_stop_short_of_the_uprights():
         for level in (slot.top, slot.bottom):
             sheet.rule((slot.left + 0.7, level), (slot.right - 0.7, level))
     structure(sheet).assert_cells([slot for row in rows for slot in row])
+
+
+@pytest.mark.parametrize("points", [7, 8, 9])
+def test_letters_in_line_from_row_to_row_are_no_rule(points):
+    sheet = Sheet(70, 60)
+    for (slot,) in sheet.table((10, 10), [50], [4.2] * 9):
+        sheet.print("Provisions, till filling", slot, points)
+    structure(sheet).assert_cells(sheet.cells)
+
+
+def test_print_that_touches_its_rule_has_no_teeth():
+    sheet = Sheet(70, 30)
+    slot = sheet.box((10, 10, 60, 14))
+    sheet.print("REQUISITION IN MINI LIMITS", (11, 13.9), 8)
+    structure(sheet).assert_cells([slot])
+
+
+def test_a_square_character_is_no_check_box():
+    sheet = Sheet(30, 25)
+    sheet.box((10, 10, 13.6, 13.6))
+    for level in (10.9, 11.8, 12.7):
+        sheet.rule((10.7, level), (12.9, level), width=0.17)
+    structure(sheet).assert_cells([])

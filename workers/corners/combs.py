@@ -21,12 +21,14 @@ def close_combs(frame: Frame) -> Frame:
     """Draws teeth on to the rule that they point to, or to a top of their own."""
     reaches, tops = [], []
     for teeth in _rows_of_teeth(frame):
+        if len(teeth) < MIN_BOXES:
+            continue
         first, last = teeth[0], teeth[-1]
         pitch = (last.level - first.level) / (len(teeth) - 1)
         rooms = [frame.ahead(1, tooth.along, tooth.level, tooth.heading)[1] for tooth in teeth]
         if all(len(room) and room[0] + first.overhang <= MAX_HEIGHT for room in rooms):
             reaches += [(1, t.index, t.along + t.heading * room[0]) for t, room in zip(teeth, rooms, strict=True)]
-        elif len(teeth) >= MIN_BOXES and first.side == 0:
+        elif first.side == 0:
             rise = max(BOX_SHAPE * pitch - first.overhang, 0) if first.overhang < 0.8 * pitch else 0
             top: Track = straight(first.level, last.level, first.along - rise, last.along - rise)
             tops.append(top)

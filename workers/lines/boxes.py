@@ -7,6 +7,7 @@ import numpy as np
 from ...models.arrays import Mask
 from ...models.geometry import Box, px
 from ...models.ink import Ink
+from ..pieces import find_runs
 from ..tracks import Pair, Track, straight
 
 MIN_SIDE = px(1.9)
@@ -30,9 +31,21 @@ def drawn_boxes(figures: Sequence[Figure], ink: Mask, pieces: Ink) -> list[Figur
     whole = (
         _with_hidden_side(figure, ink) for figure in figures if min(map(len, figure)) and max(map(len, figure)) > 1
     )
-    framed = [(figure, frame) for figure in whole if (frame := _frame(figure))]
+    framed = [(figure, frame) for figure in whole if (frame := _frame(figure)) and not is_character(frame, ink)]
     sizes = np.array([_size(frame) for _, frame in framed if _stands_clear(frame, ink, pieces)]).reshape(-1, 2)
     return [figure for figure, frame in framed if (np.abs(sizes - _size(frame)).max(axis=1) <= SAME_SIZE_PX).any()]
+
+
+def is_character(frame: Box, ink: Mask) -> bool:
+    """Whether a square holds level bars, as some Chinese characters do. A tick or a cross has none."""
+    left, top, right, bottom = frame
+    inset = min(_size(frame)) // 7 + 1
+    inside = ink[max(top + inset, 0) : bottom - inset, max(left + inset, 0) : right - inset]
+    if max(_size(frame)) > LETTER_SIZE or not inside.any() or inside.mean() > 0.42:
+        return False
+    y, start, stop = find_runs(inside).T
+    bars = y[stop - start >= 0.6 * inside.shape[1]]
+    return bool((np.diff(bars) > 3).any()) and len(bars) < 0.45 * len(inside)
 
 
 def _size(frame: Box) -> tuple[int, int]:

@@ -104,7 +104,8 @@ class Contenders:
         on_long = (touching & other.long[other.track, None]).any(axis=1)
         other_ends = met & self.inked & (other.at_end & (other.gap <= TOUCH_PX)).any(axis=1)
         no_thicker = self.thickness[self.track] <= other.thickness[other.track] + SAME_THICKNESS_PX
-        stub = self._any(on_long) & self.crisp & (self.continues | ~self.penned)
+        in_a_word = np.array([trace.flanked and len(trace) < LONG_STUB for trace in self.traces], bool)
+        stub = self._any(on_long) & self.crisp & (self.continues | ~self.penned) & ~in_a_word
         spans = self._by_trace(touching).all(axis=1) & (self.length >= MIN_SIDE - px(0.6))
         # A stroke of writing that gets as far as a rule seldom stops inside it.
         flush = self._by_trace(touching & (self.gap >= -other.thickness[other.track, None] - FLUSH_PX))
@@ -117,8 +118,8 @@ class Contenders:
             | (stub & nearly.all(axis=1) & (self.continues | self._any(on_long & no_thicker)))
             | (self._any(arm) & (self.crisp | self.continues))
             | (stub & (self.length >= np.maximum(LONG_STUB, 12 * self.thickness)))
-            | (self._any(on_long) & self.continues & (self.length >= 10 * self.thickness))
-            | self._teeth(other, on_long & self.crisp[self.track])
+            | (self._any(on_long) & self.continues & ~in_a_word & (self.length >= 10 * self.thickness))
+            | self._teeth(other, on_long & (self.crisp & ~in_a_word)[self.track])
         )
         return held | (self._any(other_ends & (holds & (self.gap <= TOUCH_PX)).any(axis=1)) if lenient else False)
 

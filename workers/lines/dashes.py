@@ -39,13 +39,14 @@ def trace_dashes(ink: Mask, boxes: Array) -> list[Trace]:
 
 
 def _are_stems(chain: Array, ink: Mask) -> bool:
-    """Letters such as l may happen to stand in line from row to row, but other letters flank them."""
-    if np.median(chain[:, 2] - chain[:, 0]) < STEM_LENGTH:
+    """Letters such as l and i may happen to stand in line from row to row, but other letters flank them."""
+    stems = chain[chain[:, 2] - chain[:, 0] >= STEM_LENGTH]
+    if len(stems) < 0.3 * len(chain):
         return False
     flanked = [
         ink[max(top - LETTER_SPACING, 0) : top, left:right].any()
         or ink[bottom : bottom + LETTER_SPACING, left:right].any()
-        for left, top, right, bottom in chain[:MIN_DOTS].tolist()
+        for left, top, right, bottom in stems[:MIN_DOTS].tolist()
     ]
     return sum(flanked) > len(flanked) / 2
 

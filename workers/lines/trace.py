@@ -41,20 +41,48 @@ class Trace(Track):
     unbroken: int = 0  # its longest stretch without a break
     beyond: tuple[int, int] = (0, 0)  # px that ink goes on past each end, as where it runs into another rule
     inked: float = 1.0  # share of its columns
+    flanked: bool = False  # by other ink, at its middle
 
 
 def trace_lines(ink: Mask, seeds: Array) -> list[Trace]:
     """The longest seeds go first, and one that lies on an earlier trace starts none."""
     rows, paths = _trace_all(ink, seeds[np.argsort(seeds[:, 1] - seeds[:, 2], kind="stable")])
     traces, offset = [], 0
-    for start, length, thickness, bare, wobble, ragged, slope, unbroken, before, after, breaks, inked in rows.tolist():
+    for (
+        start,
+        length,
+        thickness,
+        bare,
+        wobble,
+        ragged,
+        slope,
+        unbroken,
+        before,
+        after,
+        breaks,
+        inked,
+        flanked,
+    ) in rows.tolist():
         path = paths[offset : (offset := offset + int(length))]
         style = (
             "dashed" if breaks >= 4 and unbroken < min(length / 4, px(8)) and bare > 0.85 and inked > 0.45 else "solid"
         )
         beyond = int(before), int(after)
         traces.append(
-            Trace(int(start), path, thickness, style, bare, wobble, ragged, slope, int(unbroken), beyond, inked)
+            Trace(
+                int(start),
+                path,
+                thickness,
+                style,
+                bare,
+                wobble,
+                ragged,
+                slope,
+                int(unbroken),
+                beyond,
+                inked,
+                bool(flanked),
+            )
         )
     return traces
 
@@ -213,7 +241,7 @@ def _measure(seen: Array, thickness: int, row: Array) -> None:
 def _trace_all(ink: Mask, seeds: Array) -> tuple[Array, Array]:
     claimed = np.zeros(ink.shape, np.bool_)
     seen = np.zeros((ink.shape[1], 4))
-    rows = np.zeros((len(seeds), 12))
+    rows = np.zeros((len(seeds), 13))
     paths = np.empty(ink.shape[1], np.float32)
     count = used = 0
     for seed in range(len(seeds)):
@@ -242,6 +270,8 @@ def _trace_all(ink: Mask, seeds: Array) -> tuple[Array, Array]:
             paths[used + x] = seen[first + x, 3]
         row = rows[count]
         row[0], row[1], row[8], row[9] = first, length, first - first_ink, last_ink - last
+        middle = (first + last) // 2
+        row[12] = _among_letters(ink, max(middle - SEED_LENGTH // 2, 0), 1, seen[middle, 3], thickness)
         _measure(seen[first : last + 1], thickness, row)
         count, used = count + 1, used + length
     return rows[:count], paths[:used]

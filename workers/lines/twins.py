@@ -5,7 +5,7 @@ import numpy as np
 from ...models.arrays import Array, Mask
 from ...models.geometry import Box
 from ..tracks import Pair, Track, straight
-from .boxes import LETTER_SIZE, Figure
+from .boxes import LETTER_SIZE, Figure, is_character
 from .trace import Trace
 
 SAMPLES = np.linspace(0.08, 0.92, 12)  # places along a side
@@ -30,7 +30,8 @@ def twin_boxes(boxes: list[Figure], traces: Pair[list[Trace]], rules: Pair[list[
         size, sizes = np.rint(np.median(sizes[usual], axis=0)).astype(int), sizes[~usual]
         for left, top in _fitting(_places(traces, size), size, ink).tolist():
             free = all(abs(left - frame[0]) >= size[0] or abs(top - frame[1]) >= size[1] for frame in frames)
-            if free and not _is_ruled(box := (left, top, left + size[0], top + size[1]), rules):
+            box = left, top, left + size[0], top + size[1]
+            if free and not _is_ruled(box, rules) and not is_character(box, ink):
                 frames.append(box)
                 twins.append(_figure(frames[-1], boxes[0][0][0].thickness))
     return twins
