@@ -18,6 +18,7 @@ from .linking import link
 from .margins import adopt
 from .seams import move_seams
 from .territory import Territory, map_fields
+from .ticks import claim_ticks
 
 SURELY_WRITTEN = 2.0  # log odds, as the mean of a chain
 
@@ -56,5 +57,5 @@ def group_ink(
     bodies, words = join_words(parts)
     owners = territory.ids[assign(bodies, territory, ruling.rules)]
     whole_owners, part_owners = np.split(owners[words], [len(parts) - len(cuts.pieces)])
-    grouping = mend(ink, whole_owners, move_seams(cuts, part_owners, bodies, owners), part_owners)
+    grouping = claim_ticks(mend(ink, whole_owners, move_seams(cuts, part_owners, bodies, owners), part_owners), layout)
     return Grouping(concatenate(grouping.ink, edges), np.pad(grouping.owners, (0, len(edges))))
