@@ -59,9 +59,7 @@ def measure_opening(first: Outcome, pages: int, folder: Path) -> None:
         tab = driver.chromium.launch(executable_path=shutil.which("chromium")).new_page()
         tab.goto(report.as_uri())
         shown = tab.wait_for_function("document.querySelector('.facts') && performance.now()").json_value()
-    print(
-        f"{pages:,} pages: report.html is {report.stat().st_size / 1000:.0f} kB, first page shown in {shown:.0f} ms"
-    )
+    print(f"{pages:,} pages: report.html is {report.stat().st_size / 1000:.0f} kB, first page shown in {shown:.0f} ms")
 
 
 def main() -> None:

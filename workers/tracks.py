@@ -83,7 +83,10 @@ def as_rule(track: Track, way: int) -> Rule:
     path, last = track.path, len(track.path) - 1
     steps = last // KNOT_SPACING + 1
     places = [round(n * last / steps) for n in range(steps + 1)]
-    points = [(float(track.start + place), round(level, 1)) for place, level in zip(places, path[places].tolist(), strict=True)]
+    points = [
+        (float(track.start + place), round(level, 1))
+        for place, level in zip(places, path[places].tolist(), strict=True)
+    ]
     (start, first_level), (_, last_level) = points[0], points[-1]
     slope = (last_level - first_level) / max(last, 1)
     if all(abs(first_level + slope * (along - start) - level) < STRAIGHT_PX for along, level in points):

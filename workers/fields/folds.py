@@ -14,7 +14,7 @@ from .cutting import concatenate
 from .territory import Territory
 
 FOLD_REACH = px(40)  # from the lost corner
-LEAST_LENGTH = px(11)  # longer than the strokes of writing
+LEAST_LENGTH = px(7)  # longer than the strokes of writing
 WIDEST_GAP = px(3)  # where an edge is faint, or crossed a rule
 LEAST_TILT = np.tan(np.radians(2))  # a line any nearer to level or upright is a rule or a row of print
 EDGE_WIDTH = px(0.7)
