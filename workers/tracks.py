@@ -117,7 +117,8 @@ def _packed(tracks: Sequence[Track], slack: Array | float) -> tuple[Array, Array
 
 @njit(cache=True)
 def _level(spans: Array, paths: Array, track: int, along: float) -> float:
-    return paths[spans[track, 2] + min(max(int(along + 0.5), spans[track, 0]), spans[track, 1]) - spans[track, 0]]
+    column = min(max(int(along + 0.5), spans[track, 0]), spans[track, 1])
+    return float(paths[spans[track, 2] + column - spans[track, 0]])
 
 
 @njit(cache=True)
@@ -131,7 +132,7 @@ def _cross(spans: Array, reach: Array, paths: Array, v_spans: Array, v_reach: Ar
         for v in range(len(v_spans)):
             if v_reach[v, 0] > high or v_reach[v, 1] < low:
                 continue
-            y = _level(spans, paths, h, _level(v_spans, v_paths, v, first))
+            y = _level(spans, paths, h, _level(v_spans, v_paths, v, float(first)))
             x = _level(v_spans, v_paths, v, y)
             if reach[h, 0] <= x <= reach[h, 1] and v_reach[v, 0] <= y <= v_reach[v, 1]:
                 if count == len(found):

@@ -108,7 +108,7 @@ def _without_borders(circuits: list[Circuit]) -> list[Circuit]:
     by_top = np.argsort(boxes[:, 1], kind="stable")
     spans = np.searchsorted(boxes[by_top, 1], boxes[:, 1::2] - [3, 0]).tolist()
     heads = boxes[np.unique(groups, return_index=True)[1]][:, None]
-    holds_strangers = ((heads[..., :2] > boxes[:, :2]) & (heads[..., 2:] < boxes[:, 2:])).all(axis=2).any(axis=0)
+    holds_strangers = ((heads[..., :2] > boxes[:, :2]) & (heads[..., 2:] < boxes[:, 2:])).min(axis=2).sum(axis=0) > 0
     kept = []
     for n, (circuit, (first, last)) in enumerate(zip(circuits, spans, strict=True)):
         # A plain rectangle can hold only the cells of another figure.

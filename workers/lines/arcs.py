@@ -35,7 +35,7 @@ def fit_radii(ink: Mask, corner: Array, inward: Array, shortfall: Array) -> Arra
     curve = np.rint(_curve(corner[:, None], inward[:, None], radii)).astype(int)
     x, y = np.moveaxis(curve[..., None, :] + NEIGHBOURS, -1, 0)
     hits = ink[y.clip(0, ink.shape[0] - 1), x.clip(0, ink.shape[1] - 1)]
-    scores = hits.sum(axis=(2, 3)) * hits.any(axis=3).all(axis=2)
+    scores = hits.sum(axis=(2, 3)) * hits.max(axis=3).min(axis=2)
     best = scores.argmax(axis=1)
     return np.where(scores.any(axis=1), radii[np.arange(len(radii)), best], 0)
 

@@ -79,8 +79,8 @@ class Contenders:
         self.gap = self.past - own[:, 2:4] - half
         self.covered = self.past - half
         self.at_end = self.covered >= -2 * half - TOUCH_PX
-        self.inked = (self.gap <= TOUCH_PX).all(axis=1)
-        self.within_break = (self.gap <= BREAK_LENGTH).all(axis=1)
+        self.inked: Array = self.gap.max(axis=1) <= TOUCH_PX
+        self.within_break: Array = self.gap.max(axis=1) <= BREAK_LENGTH
         self.slender = (self.bare & (self.length >= 9 * self.thickness))[self.track]
 
     def close(self, crossings: Array) -> None:
@@ -101,7 +101,7 @@ class Contenders:
         length = self.length[self.track, None]
         touching = holds & (self.gap <= TOUCH_PX) & (self.covered <= np.maximum(0.7 * length, px(0.8)))
         nearly = self._by_trace(holds & (self.gap <= np.minimum(BREAK_LENGTH, 0.4 * length)) & (self.covered < length))
-        on_long = (touching & other.long[other.track, None]).any(axis=1)
+        on_long = other.long[other.track] & touching.any(axis=1)
         other_ends = met & self.inked & (other.at_end & (other.gap <= TOUCH_PX)).any(axis=1)
         no_thicker = self.thickness[self.track] <= other.thickness[other.track] + SAME_THICKNESS_PX
         in_a_word = np.array([trace.flanked and len(trace) < LONG_STUB for trace in self.traces], bool)

@@ -18,7 +18,7 @@ MIN_LENGTH = px(4)  # shorter ones are the stems of print, and no rules anyway
 
 def crowded(tracks: Sequence[Track]) -> Array:
     packed = np.zeros(len(tracks), bool)
-    chosen = np.flatnonzero([len(track) >= MIN_LENGTH for track in tracks])
+    chosen = [n for n, track in enumerate(tracks) if len(track) >= MIN_LENGTH]
     lengths = np.array([len(tracks[n]) for n in chosen])
     first, second, shared, distance = side_by_side([tracks[n] for n in chosen], CROWD_GAP + MAX_THICKNESS)
     half = np.array([tracks[n].thickness / 2 for n in chosen])

@@ -48,14 +48,14 @@ def _are_stems(chain: Array, ink: Mask) -> bool:
         or ink[bottom : bottom + LETTER_SPACING, left:right].any()
         for left, top, right, bottom in stems[:MIN_DOTS].tolist()
     ]
-    return sum(flanked) > len(flanked) / 2
+    return flanked.count(True) > len(flanked) / 2
 
 
 def _is_screen(chain: Array, dashes: Array, levels: Array) -> bool:
     """A row of a halftone's dots has as many dots beside it as in it."""
     low, high = np.searchsorted(levels, (chain[:, 1].min() - SCREEN_PITCH, chain[:, 3].max() + SCREEN_PITCH))
     left = dashes[low:high, 0]
-    return ((left >= chain[0, 0]) & (left <= chain[-1, 0])).sum() >= 1.8 * len(chain)
+    return int(((left >= chain[0, 0]) & (left <= chain[-1, 0])).sum()) >= 1.8 * len(chain)
 
 
 def _as_trace(chain: Array) -> Trace | None:

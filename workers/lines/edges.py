@@ -74,7 +74,7 @@ def _sides(outline: Array) -> list[tuple[int, Track]]:
         box = (
             np.array([left - INSET, top - INSET, left + width + INSET, top + height + INSET]) * SHADE_STEP - 0.5
         ).tolist()
-        return [(way, straight(*box[way::2], level, level)) for way in (0, 1) for level in box[1 - way :: 2]]
+        return [(way, straight(box[way], box[way + 2], level, level)) for way in (0, 1) for level in box[1 - way :: 2]]
     corners = cv2.approxPolyDP(outline, CORNER_PX, True)[:, 0]
     place = {point: n for n, point in enumerate(map(tuple, outline.tolist()))}
     stops = sorted(place[corner] for corner in map(tuple, corners.tolist()))

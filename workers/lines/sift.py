@@ -39,7 +39,7 @@ def sift(traces: Pair[list[Trace]], edges: Pair[list[Track]], ink: Mask, pieces:
     ways = Contenders(pool, crossings, 0), Contenders(pool, crossings, 1)
     rounded, arcs = _round_corners(ways, ink)
     framed = _framed(ways, _held(ways, False))
-    tracks = [*ways[0].rules(ways[1], framed).values()], [*ways[1].rules(ways[0], framed[::-1]).values()]
+    tracks = [*ways[0].rules(ways[1], framed).values()], [*ways[1].rules(ways[0], (framed[1], framed[0])).values()]
     drawn = framed[0][ways[0].track[rounded]] & framed[1][ways[1].track[rounded]]
     boxes = drawn_boxes(_loose_figures(ways, _held(ways, True)), ink, pieces)
     loose = list(compress(pool[0], ~framed[0])), list(compress(pool[1], ~framed[1]))
