@@ -26,10 +26,12 @@ from formmill.workers.decode import decode_page
 
 # For each stage: the function of the graph that its variants stand in for, and the benchmark's measures of it.
 STAGES = {
+    "preprocess": ("prepare", ("cells", "classes")),
     "lines": ("remove_rules", ("strokes",)),
     "corners": ("find_layout", ("cells", "corners")),
     "fields": ("group_ink", ("fields",)),
     "classes": ("classify", ("classes",)),
+    "read": ("read_page", ("text",)),
     "regions": ("find_regions", ("regions",)),
 }
 
@@ -43,7 +45,7 @@ def judge_page(truth: Path, bench: Path, stages: list[str]) -> list[tuple[str, s
     sys.path.append(str(bench))
     measures = importlib.import_module("measures")
     scan = decode_page(truth.parents[1] / "scans" / json.loads(truth.read_text())["scan"], 1)
-    options = Options(read="regions" in stages, images=True)
+    options = Options(read=bool({"read", "regions"} & set(stages)), images=True)
     values = graph.run_stages(scan, options)[0]
     verdicts = []
     for stage in stages:
@@ -78,7 +80,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("bench", type=Path)
     parser.add_argument("set", type=Path)
-    parser.add_argument("stages", nargs="*", default=["lines", "corners", "fields", "classes"])
+    parser.add_argument("stages", nargs="*", default=["preprocess", "lines", "corners", "fields", "classes"])
     arguments = parser.parse_args()
     tally: dict[tuple[str, str, str], list[bool]] = defaultdict(list)
     work = partial(judge_page, bench=arguments.bench, stages=arguments.stages)

@@ -48,7 +48,7 @@ def _are_stems(chain: Array, ink: Mask) -> bool:
         or ink[bottom : bottom + LETTER_SPACING, left:right].any()
         for left, top, right, bottom in stems[:MIN_DOTS].tolist()
     ]
-    return flanked.count(True) > len(flanked) / 2
+    return int(np.sum(flanked)) > len(flanked) / 2
 
 
 def _is_screen(chain: Array, dashes: Array, levels: Array) -> bool:
