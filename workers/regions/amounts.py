@@ -59,18 +59,23 @@ def _to_the_total(group: list[Anchor]) -> list[Anchor]:
 
 def _with_unknown_sums(form: Form, box: Box, has_total: bool) -> Box:
     """With the rows whose captions are no known term but are set like the others: among the sums and just above them,
-    and just beneath them if none is the total."""
+    and just beneath them if none is the total or if they work out a price."""
     known = [line for line in form.print_at(box) if line.meanings & SUMS and holds(box, line.box)]
     if not known:
         return box
     first = known[0]
-    near = form.print_at((box[0], box[1] - 3 * ROW_STEP, box[2], box[3] + (0 if has_total else 2 * ROW_STEP)))
+    near = form.print_at((box[0], box[1] - 3 * ROW_STEP, box[2], box[3] + 2 * ROW_STEP))
+    near = [line for line in near if line.box[1] < box[3] or not has_total or _reckons(line)]
     for line in sorted(near, key=lambda line: gap_down(line.box, box)):
-        aligned = abs(line.box[2] - first.box[2]) <= px(1.5) or abs(line.box[0] - first.box[0]) <= px(1.5)
+        aligned = min(abs(line.box[side] - first.box[side]) for side in (0, 2)) <= px(1.5) or line.box[1] > first.box[3]
         if aligned and gap_down(line.box, box) < ROW_STEP and line.letters > 3 and not _may_be_item(form, line, first):
             found, slot = entry(form, line, SUMS)
             box = union([box, found]) if slot and abs(found[2] - box[2]) <= px(4) else box
     return box
+
+
+def _reckons(line: Line) -> bool:
+    return not line.prose and (line.priced or line.text.endswith("=")) and not line.meanings & PAYMENT
 
 
 def _may_be_item(form: Form, line: Line, a_sum: Line) -> bool:
@@ -82,4 +87,4 @@ def _may_be_item(form: Form, line: Line, a_sum: Line) -> bool:
 
     at_left = line.box[0] < 0.3 * form.box[2] and line.box[3] < a_sum.box[1]
     like_goods = bool(line.cell) or any(each.priced for each in form.print_at(row(line)))
-    return len(form.slots_at(row(line))) > len(form.slots_at(row(a_sum))) or (at_left and like_goods)
+    return len(form.slots_at(row(line))) > max(len(form.slots_at(row(a_sum))), 1) or (at_left and like_goods)

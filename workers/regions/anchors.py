@@ -63,7 +63,8 @@ def entry(form: Form, line: Line, family: frozenset[str] = frozenset()) -> tuple
     over or under it."""
     box, slot, reach = line.box, bool(LEADER.search(line.text)), SUM_GAP if family == SUMS else FIRST_GAP
     if line.cell and height(line.cell) <= ROW_HEIGHT:
-        own = [other.box for other in form.print_at(line.cell) if holds(line.cell, other.box)] or [line.box]
+        own = [other.box for other in form.print_at(line.cell) if holds(line.cell, other.box) and len(other.text) != 1]
+        own = own or [line.box]  # a lone currency sign or speck leaves the room free
         left, top, right, bottom = union(own)
         beside, beneath = line.cell[2] - right, line.cell[3] - bottom  # a centred heading has room, and no slot
         slot |= beside >= px(14) + left - line.cell[0] or beneath >= px(2.5) + top - line.cell[1]
@@ -73,12 +74,17 @@ def entry(form: Form, line: Line, family: frozenset[str] = frozenset()) -> tuple
         return line.cell, True
     short = not slot and (line.letters <= 20 or line.share(family) >= 0.3) and line.meanings != {"payment"}
     short &= family != SUMS or (line.is_caption(SUMS) and len(line.hits) == 1)
-    over = _slots_over(form, line) if short and family != SUMS else []
-    if any(rule[0] <= line.box[0] + px(2) for rule in over):  # a caption under its line has nothing far to its right
-        reach = min(reach, px(8))
+    over = _slots_over(form, line) if short else []
+    if family == SUMS:  # what lies over a sum's caption is the last item, unless it is a line that starts with it
+        over = [box for box in over if box in form.underlines.boxes and abs(box[0] - line.box[0]) <= px(2)]
+    if family != SUMS and any(rule[0] <= line.box[0] + px(2) for rule in over):
+        reach = min(reach, px(8))  # a caption under its line has nothing far to its right
     if along := _along_row(form, line, box, family, reach):
         return union([box, *along]), True
-    if short and (stacked := over + _slots_under(form, line)):
+    under = (
+        [each for each in _slots_under(form, line) if not _claimed_from_beneath(form, each, family)] if short else []
+    )
+    if stacked := over + under:
         return union([box, *stacked]), True
     return box, slot
 
@@ -154,6 +160,12 @@ def _slots_under(form: Form, line: Line) -> list[Box]:
     return under
 
 
+def _claimed_from_beneath(form: Form, slot: Box, family: frozenset[str]) -> bool:
+    """Whether a line has another region's caption set close under it."""
+    under = form.print_at((slot[0], slot[3], slot[0] + px(5), slot[3] + px(1.8)))
+    return any(foreign(line, family) for line in under) and slot in form.underlines.boxes
+
+
 def _named_alone(form: Form, line: Line) -> bool:
     """Whether a charge is little but its term, with at most its amount beside it: goods have a reference too."""
     return line.share(SUMS) >= 0.5 and len(form.print_at(_beside(line.box, form.box[2]))) <= 2
@@ -191,7 +203,7 @@ def with_further_lines(form: Form, box: Box) -> Box:
         row = union(slot for slot in beneath if slot[3] < first + px(1.5))
         lead_in = (min(left, row[0] - px(12)), bottom, row[2], row[3])
         captions = [line for line in form.print_at(lead_in) if middle(line.box)[1] > bottom]
-        if captions or width(row) < px(25):
+        if captions or width(row) < px(25) or _claimed_from_beneath(form, row, CUSTOMER):
             break
         box = union([box, (row[0], top, row[2], row[3])])
     return box

@@ -24,6 +24,11 @@ def _follows(items: Box, amounts: Box) -> bool:
     return under or beside or one_sentence
 
 
+def _follows_each_section(items: Candidate | None, amounts: Candidate | None) -> bool:
+    """So the sums may stand in the corner that the shorter of two lists leaves free."""
+    return not items or not amounts or all(_follows(box, amounts.box) for box in items.sections or [items.box])
+
+
 def between(
     first: RegionKind, second: RegionKind, holds: Callable[[Box, Box], bool]
 ) -> Arc[RegionKind, Candidate | None]:
@@ -32,8 +37,8 @@ def between(
 
 
 # The amount to charge and the address for cheques may stand inside the payment, so no arc joins those.
-ARCS = (
-    between("items", "amounts", _follows),
+ARCS: tuple[Arc[RegionKind, Candidate | None], ...] = (
+    Arc("items", "amounts", _follows_each_section),
     between("items", "payment", _apart),
     between("items", "customer_address", _apart),
     between("items", "return_address", _apart),

@@ -86,4 +86,14 @@ def _delimit(form: Form, group: Group) -> Box:
     for part, upwards in ((NAME, True), (STREET, False), (TOWN, False)):
         if not part & meanings_of(group):  # it was probably misread, or has an unusual caption
             box = with_next_row(form, box, CUSTOMER, upwards)
-    return with_unknown_rows(form, box, CUSTOMER)
+    return _to_the_end_of_its_rules(form, with_unknown_rows(form, box, CUSTOMER))
+
+
+def _to_the_end_of_its_rules(form: Form, box: Box) -> Box:
+    """A rule that starts in a block belongs to it, though no caption claimed it, unless it runs on by other print."""
+    left, top, right, bottom = box
+    rules = form.underlines.touching((left, top - px(3), right, bottom))
+    ends = [rule[2] for rule in rules if left - px(3) <= rule[0] < right and rule[3] <= bottom]
+    end = max([right, *ends])
+    beyond = [line for line in form.print_at((right, top, end, bottom)) if line.box[0] > right and line.letters > 3]
+    return box if beyond else (left, top, end, bottom)

@@ -4,9 +4,6 @@ import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-
-from ...models.arrays import Array
 from ...models.cell import Layout
 from ...models.classes import Classification
 from ...models.geometry import Box, bounds, px, union
@@ -14,18 +11,19 @@ from ...models.ink import Ink
 from ...models.reading import Reading
 from ...models.ruling import Ruling
 from ..words import UNSPACED, Hit, Lexicon, in_page_languages
-from .boxes import area, height, same_row, width
+from .boxes import area, height, holds, same_row, width
 
 WRITING_HEIGHT = px(4.5)  # of the room above an underline
 ROW_HEIGHT = px(24)  # a higher cell frames a whole block
 TICK_SIDES = px(1.7), px(7.5)
 SHORTEST_UNDERLINE = px(2.5)
 PROSE_LETTERS = 42  # a longer line is a sentence and no caption
+BAND = px(8)
 MOST_THINGS = 3000  # of lines, cells or rules: no order form has more, and a page of speckle must stay cheap
 MONEY = re.compile(
     r"(?:[$€£¥]|\b(?:EUR|CHF|USD|GBP|Fr)\.?) ?\d"
     r"|\d ?(?:[$€£円元]|(?i:euros?|eur|chf)\b)"
-    r"|(?<![\d.,])\d{1,4}[.,](?:\d\d(?![\d.,%])|-)"
+    r"|(?<![\d.,])\d{1,4}[.,](?:\d\d(?![\d.,%]|-\d)|-)"
 )
 
 
@@ -69,16 +67,26 @@ class Line:
 
 
 class Shelf:
-    """Boxes that can be looked up by place."""
+    """Boxes that can be looked up by place. Each is filed under the bands of the page that it reaches into."""
 
     def __init__(self, boxes: list[Box]) -> None:
         self.boxes = boxes
-        self._sides: Array = np.array(boxes, np.int32).reshape(-1, 4).T
+        self._bands: dict[int, list[tuple[int, int, int, int, int]]] = {}
+        for number, box in enumerate(boxes):
+            for band in range(box[1] // BAND, box[3] // BAND + 1):
+                self._bands.setdefault(band, []).append((number, *box))
 
     def numbers(self, box: Box) -> list[int]:
         """Those that overlap a box."""
-        left, top, right, bottom = self._sides
-        return np.flatnonzero((left < box[2]) & (right > box[0]) & (top < box[3]) & (bottom > box[1])).tolist()
+        x0, y0, x1, y1 = box
+        return sorted(
+            {
+                number
+                for band in range(min(y0, y1) // BAND, max(y0, y1) // BAND + 1)
+                for number, left, top, right, bottom in self._bands.get(band, ())
+                if top < y1 and bottom > y0 and left < x1 and right > x0
+            }
+        )
 
     def touching(self, box: Box) -> list[Box]:
         return [self.boxes[number] for number in self.numbers(box)]
@@ -143,7 +151,8 @@ def survey(
         for phrase, text in zip(classification.phrases[:MOST_THINGS], texts, strict=False)
         if not phrase.turn
     ]
-    joined = _joined(phrases)
+    leaders = [line.box for line in phrases if _is_leader(line)]
+    joined = _joined([line for line in phrases if not _is_leader(line)])
     found = in_page_languages([_terms(line, lexicon) for line in joined])
     lines = tuple(
         replace(line, hits=hits, handwritten=False) if hits else line for line, hits in zip(joined, found, strict=True)
@@ -157,7 +166,7 @@ def survey(
     rows, columns = ruling.writing.shape
     form = Form(
         (0, 0, columns, rows),
-        lines,
+        _without_office_use(lines),
         cells,
         Shelf([]),
         Shelf([box for across, box in rules if not across]),
@@ -165,8 +174,22 @@ def survey(
         ticks,
     )
     level = [box for across, box in rules if across] + _dashes(ruling.writing)
+    level += [(left, bottom - 3, right, bottom) for left, _, right, bottom in leaders]
     free = [box for box in level if _is_underline(box, form)]
     return replace(form, underlines=Shelf([(box[0], box[1] - WRITING_HEIGHT, box[2], box[3] + 2) for box in free]))
+
+
+def _is_leader(line: Line) -> bool:
+    """A heavy, broken or dotted underline that was taken for text and not for a rule."""
+    return width(line.box) >= px(8) and (height(line.box) <= px(1.2) or bool(re.fullmatch(r"[._…· -]{5,}", line.text)))
+
+
+def _without_office_use(lines: tuple[Line, ...]) -> tuple[Line, ...]:
+    """Terms count for nothing in the frame that the seller keeps for notes, or just after its unframed title."""
+    titles = [line for line in lines if "office_use" in line.meanings and not line.prose]
+    blocks = [each.cell or (*each.box[:2], each.box[2] + px(90), each.box[3] + px(8)) for each in titles]
+    blocks = [box for box in blocks if height(box) <= 3 * ROW_HEIGHT]
+    return tuple(replace(line, hits=()) if any(holds(box, line.box) for box in blocks) else line for line in lines)
 
 
 def _dashes(writing: Ink) -> list[Box]:
@@ -214,7 +237,7 @@ def _continues(line: Line, other: Line) -> bool:
 
 def _terms(line: Line, lexicon: Lexicon) -> list[Hit]:
     """Print may be taken for handwriting: a line that is little but terms, spelt right, is print after all."""
-    hits = lexicon.find(line.text)
+    hits = lexicon.find(line.text) if line.text else []
     long = line.letters >= 4 or not line.text.isascii()
     return hits if not line.handwritten or (long and sum(hit.share for hit in hits if hit.exact) >= 0.7) else []
 

@@ -4,13 +4,15 @@ from collections import defaultdict
 from itertools import pairwise
 
 from ...models.geometry import Box, px, union
-from .anchors import CUSTOMER, HEADINGS, MOST_ANCHORS, PAYMENT
-from .boxes import area, clusters, gap_across, grown, height, same_row, width
+from .anchors import CUSTOMER, HEADINGS, MOST_ANCHORS, PAYMENT, foreign
+from .boxes import area, clusters, gap_across, gap_down, grown, height, same_row, width
 from .form import ROW_HEIGHT, Form, Line, is_tick_box
 from .headings import OPEN_GAP, TOUCH, whole_row
 from .signatures import Candidate
 
 LEAST_SIZE = px(60), px(11)
+LIST_ROW = px(12)
+LEAST_LISTED = 7  # fewer rows may be the captions of an address
 
 
 def find_grids(form: Form) -> list[Candidate]:
@@ -31,6 +33,21 @@ def find_grids(form: Form) -> list[Candidate]:
             signs = any(line.share(HEADINGS) >= 0.5 for line in lines) + any(line.priced for line in lines)
             grids.append(Candidate(box, 0.15 + 0.15 * signs + 0.03 * min(len(columns), 5)))
     return grids
+
+
+def find_ruled_lists(form: Form) -> list[Candidate]:
+    """Names of goods, one to a ruled row with room beside it. The rule before that room may be faint or left out."""
+    rows = [
+        line.cell
+        for line in form.lines
+        if line.cell and height(line.cell) <= LIST_ROW and line.cell[2] - line.box[2] >= px(20)
+        if line.letters >= 3 and not (line.handwritten or line.prose or foreign(line, HEADINGS) or ":" in line.text)
+    ]
+    stacks = clusters(
+        list(dict.fromkeys(rows))[: 2 * MOST_ANCHORS],
+        lambda one, other: abs(one[0] - other[0]) <= TOUCH and gap_down(one, other) <= OPEN_GAP,
+    )
+    return [Candidate(union(stack), 0.25) for stack in stacks if len(stack) >= LEAST_LISTED]
 
 
 def first_row(form: Form, grid: Box) -> Box:

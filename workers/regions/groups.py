@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 
 from ...models.geometry import Box, px, union
 from .anchors import FAMILIES, PAYMENT, Anchor, entry, foreign, meanings
-from .boxes import clusters, gap_across, gap_down, holds, same_row, width
-from .form import Form
+from .boxes import clusters, gap_across, gap_down, height, holds, same_row, width
+from .form import ROW_HEIGHT, Form
 
 NEAR_ROWS = px(10)  # entries this close belong together
 FAR_ROWS = px(36)  # and these too, if one set lacks what the other has
@@ -83,8 +83,11 @@ def with_next_row(form: Form, box: Box, family: frozenset[str], upwards: bool = 
     line = min(lines, key=lambda line: gap_down(line.box, box), default=None)
     if not line or line.prose or any(line.meanings & other for other in FAMILIES if other != family):
         return box
+    if line.cell and height(line.cell) <= ROW_HEIGHT and not form.cells.touching(box):
+        return box  # a table starts there
     found, slot = entry(form, line, family)
-    return union([box, found]) if slot and 0.3 * width(box) <= width(found) and found[2] <= right + px(12) else box
+    fits = slot and 0.3 * width(box) <= width(found) and found[2] <= right + px(12)
+    return union([box, found]) if fits and not intruders(form, (left, found[1], right, found[3]), family) else box
 
 
 def _clear_way(form: Form, first: Box, second: Box, family: frozenset[str], most: int) -> bool:
@@ -94,5 +97,5 @@ def _clear_way(form: Form, first: Box, second: Box, family: frozenset[str], most
     upper, lower = sorted((first, second), key=lambda box: box[1])
     gap = (max(upper[0], lower[0]), upper[3], min(upper[2], lower[2]), lower[1])
     between = [line for line in form.print_at(gap) if holds(gap, line.box)] if down > 0 else []
-    strangers = sum(foreign(line, family) and bool(line.meanings - ANYWHERE) for line in between)
+    strangers = sum(foreign(line, family) and bool(line.meanings - ANYWHERE) for line in between if not line.priced)
     return strangers <= (family == PAYMENT)  # a card's holder is asked for a name or an address too

@@ -12,6 +12,7 @@ from .anchors import (
     SUMS,
     Anchor,
     foreign,
+    vacant,
 )
 from .boxes import clusters, gap_across, gap_down, height, holds, middle, same_row, width
 from .form import ROW_HEIGHT, Form, Line, is_tick_box
@@ -32,8 +33,21 @@ def find_headings(form: Form) -> list[Candidate]:
         anchors = [Anchor(hit.meanings & HEADINGS, line, line.box) for line in row for hit in line.hits]
         if worth := strength(anchors, ITEMS_SIGNATURES):
             alone = len(row) == 1 and row[0].share(HEADINGS) < 0.9
-            rows.append(Candidate(whole_row(form, row), worth / 2 if alone else worth))
+            rows.append(Candidate(whole_row(form, _with_unknown_headings(form, row)), worth / 2 if alone else worth))
     return rows
+
+
+def _with_unknown_headings(form: Form, row: list[Line]) -> list[Line]:
+    """With the short words next in an unruled row that have a line to write on beneath them."""
+    box = union(line.box for line in row)
+    level = [line for line in form.print_at((0, box[1], form.box[2], box[3])) if line not in row and not line.cell]
+    for line in sorted(level, key=lambda line: gap_across(line.box, box)):
+        left, _, right, bottom = line.box
+        slots = [slot for slot in form.underlines.touching((left, bottom, right, bottom + px(5))) if vacant(form, slot)]
+        short = line.letters <= 15 and _may_head(form, line) and not foreign(line, HEADINGS)
+        if short and gap_across(line.box, box) <= px(25) and any(width(slot) <= px(40) for slot in slots):
+            row, box = [*row, line], union([box, line.box, *((slot[0], box[1], slot[2], box[3]) for slot in slots)])
+    return row
 
 
 def _may_head(form: Form, line: Line) -> bool:
@@ -42,7 +56,8 @@ def _may_head(form: Form, line: Line) -> bool:
     after = form.underlines.touching((right, (top + bottom) // 2, right + px(4), bottom))
     if any(rule[0] > right - px(2) and rule[3] <= bottom + px(1.5) for rule in after):
         return False
-    return line.share(HEADINGS) >= 0.4 or (line.letters <= 24 and not line.priced)
+    short = line.letters <= 24 and len(line.text.split()) <= (5 if line.cell else 3)
+    return line.share(HEADINGS) >= 0.4 or (short and not line.priced)
 
 
 def _level(first: Line, second: Line) -> bool:
@@ -73,7 +88,9 @@ def whole_row(form: Form, lines: list[Line]) -> Box:
     ends = [cell[3] for cell in row if holds(box, cell) and cell[3] >= max(line.box[3] for line in lines) - TOUCH]
     box = (*box[:3], min([box[3], *ends]))  # a cell that lost its lower rule runs on into the first row of items
     rules = form.underlines.touching((box[0], box[3] - px(1), box[2], box[3]))
-    return union([box, *((rule[0], box[1], rule[2], box[3]) for rule in rules)])
+    over = [rule for rule in form.underlines.touching((box[0], box[1] - px(2), box[2], box[1])) if rule[3] < box[3]]
+    top = min([box[1], *(rule[1] if vacant(form, rule) else rule[3] - px(1) for rule in over)])
+    return union([box, *((rule[0], top, rule[2], box[3]) for rule in rules + over)])
 
 
 def table_under(form: Form, heading: Box) -> Box | None:
@@ -108,7 +125,9 @@ def table_under(form: Form, heading: Box) -> Box | None:
         below = min((box[1] for box in [*slots, *(line.box for line in lines if not line.handwritten)]), default=end)
         return (*heading[:3], min(below, start + px(80)) - TOUCH) if below - start > OPEN_GAP else None
     bottom = max(box[3] for box in body)
-    return union([heading, *(with_goods(form, box) for box in body[:8]), *(box for box in reached if box[3] <= bottom)])
+    named = any("description" in line.meanings for line in form.print_at(heading))  # or else names may be to the left
+    starts = [] if named else [with_goods(form, box) for box in body[:8]]
+    return union([heading, *starts, *(box for box in reached if box[3] <= bottom)])
 
 
 def _ends_table(line: Line) -> bool:

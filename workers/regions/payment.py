@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from ...models.geometry import Box, px, union
-from .anchors import CUSTOMER, METHODS, PAYMENT, Anchor, find_anchors, foreign
+from .anchors import CUSTOMER, METHODS, PAYMENT, TICK_SIGN, Anchor, find_anchors, foreign
 from .boxes import gap_across, gap_down, middle
 from .form import Form
 from .groups import (
@@ -82,6 +82,10 @@ def _with_choices(form: Form, box: Box) -> Box:
         in_line = any(abs(tick[0] - each[0]) <= px(1) for each in own) and gap_down(tick, box) <= px(4)
         if in_line and not any(line.prose or line.priced or foreign(line, PAYMENT) for line in labels):
             box = union([box, tick, *(line.box for line in labels)])
+    typed = form.print_at((box[0], box[3], box[0] + px(3), box[3] + 3 * MENTION_GAP))
+    for line in typed:  # their check boxes were read as text
+        if TICK_SIGN.match(line.text) and gap_down(line.box, box) <= px(4) and not foreign(line, PAYMENT):
+            box = union([box, line.box])
     return box
 
 

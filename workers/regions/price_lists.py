@@ -14,7 +14,7 @@ from .anchors import (
     foreign,
 )
 from .boxes import area, clusters, gap_across, gap_down, grown, height, holds, middle, same_row, shared, width
-from .form import Form, Line
+from .form import Form, Line, is_tick_box
 from .signatures import Candidate
 
 ROW_GAP = px(22)
@@ -36,6 +36,22 @@ def find_price_lists(form: Form) -> list[Candidate]:
         within = [each.worth + 0.01 for each in lists if shared(each.box, menu) > 0.7 and area(each.box) < area(menu)]
         lists.append(Candidate(menu, max([MENU_WORTH, *within])))
     return lists
+
+
+def rows_over(form: Form, sums: Box) -> list[Candidate]:
+    """The rows whose last slots are the column that the sums add up, whatever heads them."""
+    column = (sums[2] - px(8), 0, sums[2], sums[1] + px(1))
+    slots = form.slots_at(column) + [line.box for line in form.print_at(column) if LEADER.search(line.text)]
+    rows, top = [], sums[1]
+    for slot in sorted(slots, key=lambda slot: -slot[3]):
+        if middle(slot)[1] > top:
+            continue
+        in_column = width(slot) <= px(45) and abs(slot[2] - sums[2]) <= px(3) and top - slot[3] <= ROW_GAP
+        if not in_column or any(foreign(line, HEADINGS) for line in form.print_at((0, slot[1], *slot[2:]))):
+            break
+        rows.append(with_goods(form, slot))
+        top = slot[1]
+    return [Candidate(union(rows), 0.35)] if len(rows) >= 2 else []
 
 
 def _asked_for(form: Form) -> list[Box]:
@@ -127,7 +143,12 @@ def _marks_on_row(form: Form, line: Line) -> list[Box]:
 
     typed = [each.box for each in form.print_at(row) if LEADER.search(each.text) or TICK_SIGN.search(each.text)]
     marks = [*filter(free, form.slots_at(row)), *form.ticks.touching(row), *typed]
+    marks = [box for box in marks if not (is_tick_box(box) and _offers_payment(form, box))]
     return [box for box in marks if line.cell or not form.parted(box, line.box)]
+
+
+def _offers_payment(form: Form, tick: Box) -> bool:
+    return any(line.share(PAYMENT) >= 0.5 for line in form.print_at((tick[2], tick[1], tick[2] + px(4), tick[3])))
 
 
 def _stands_alone(form: Form, anchor: Anchor) -> bool:

@@ -55,8 +55,9 @@ def word_candidates(form: Form) -> dict[RegionKind, list[Candidate]]:
     sure = [row.box for row in headings if row.worth >= 0.6]
     sure += [first_row(form, grid.box) for grid in grids if grid.worth >= 0.4 and height(grid.box) >= px(30)]
     customers, payments = find_customers(form, sure), find_payments(form, sure)
-    tables = find_tables(form, headings, grids)
-    amounts = [_nearer_is_better(each, tables) for each in find_amounts(form, sure)]
+    sums = find_amounts(form, sure)
+    tables = find_tables(form, headings, grids, [each for each in sums if each.worth >= 0.7])
+    amounts = [_nearer_is_better(each, tables) for each in sums]
     amounts += [
         Candidate(sums, 0.2) for table in tables if table.worth >= 0.4 and (sums := sums_of_table(form, table.box))
     ]
@@ -87,8 +88,11 @@ def is_order_form(form: Form, chosen: dict[RegionKind, Candidate]) -> bool:
     def says(meaning: str, share: float) -> bool:
         return any(line.share(frozenset([meaning])) >= share for line in form.lines)
 
+    prices = [line for line in form.print_at(chosen["items"].box) if line.priced] if "items" in chosen else []
+    titled = any("order" in line.meanings and line.letters <= 30 for line in form.lines[:5])
     evidence = [
-        2.5 if says("order_form", 0.3) else 2.0 if says("order_form", 0.1) else 1.0 * says("order", 0.15),
+        max(2.5 * says("order_form", 0.3), 2.0 * says("order_form", 0.1), 1.5 * titled, 1.0 * says("order", 0.15)),
+        0.5 * (sum(not line.prose for line in prices) >= 3),
         1.0 * (says("quantity", 0.4) and strong("items", 0.3)),
         1.0 * ((says("unit_price", 0.4) or sum(line.priced for line in form.lines) >= 2) and strong("items", 0.3)),
         1.0

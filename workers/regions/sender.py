@@ -11,26 +11,30 @@ from .form import Form, Line
 from .signatures import Candidate, Signature
 
 _TOWN = r"[A-ZÀ-Þ][^\W\d_]"
+_UNIT = "[ABD-HJLNP-UW-Z]{2}"  # the letters that end a British postcode
 POSTCODE = re.compile(
     "|".join(
         [
-            r"[^\W\d_]{2}\.?,? ?\d{5}(?:-\d{4})?(?![\d-])",  # United States: Dayton, OH 45402
-            r"\b[A-Z]{1,2}[\dO][A-Z\d]? ?\d[A-Z]{2}\b",  # United Kingdom: CV37 7XR
+            r"(?:[^\W\d_]{2}|[A-Z]\.[A-Z])\.?,? ?\d{5}(?:-\d{4})?(?![\d-])",  # United States: Dayton, OH 45402
+            rf"\b[A-Z]{{1,2}}(?:\d[A-Z\d]? ?[\dIlO]|[IlO][A-Z\d]? \d){_UNIT}\b",  # United Kingdom: CV37 7XR
             r"\b[A-Z]\d[A-Z] ?\d[A-Z]\d\b",  # Canada: K1A 0B1
             r"(?:NSW|VIC|Vic|QLD|Qld|TAS|Tas|ACT|SA|WA|NT)\.?,? ?\d{4}\b",  # Australia
             rf"(?<![\d.,/])\d{{2}} ?\d{{3}}[ ,–-]*{_TOWN}",  # France, Germany, Spain, Italy: 75004 Paris
             rf"(?<![\d.,/])\d{{4}} ?[A-Z]{{2}}(?:,? {_TOWN}|[A-Z][a-z])",  # Netherlands: 1012 AB Amsterdam
+            rf"(?<![\d-])\d\d-\d{{3}} {_TOWN}",  # Poland: 00-950 Warszawa
             r"〒 ?\d{3}|\b\d{3}-\d{4} ?[\u4e00-\u9fff]",  # Japan
         ]
     )
 )
 SHORT_POSTCODE = re.compile(
     rf"(?<![\d.,/])\d{{4}}(?:-\d{{3}})? {_TOWN}|{_TOWN}+,? \d{{4}}\b|\b[A-Z]{{1,2}}\d\d? ?\w{{3}}$"
+    r"|^\d{5}(?:-\d{4})?$"
 )
 COMPOUND_STREET = re.compile(
     r"(?i)[^\W\d_]{3}(?:str\.|weg|platz|gasse|allee|ring|damm|straat|laan|plein|gracht|kade) ?\d"
 )
 NUMBERED_STREET = re.compile(rf"^\d{{1,5}}[A-Za-z]?,? ?{_TOWN}|{_TOWN}+\.?,? \d{{1,3}} ?[a-z]?(?:$|,| [-–·•|])")
+HOUSE = re.compile(rf"(?:^|[,:·•|–-] ?)\d{{1,5}}(?:-\d+)?[A-Za-z]?,? ?{_TOWN}")
 YEAR = re.compile(r"\b20[0-3]\d\b(?<!NSW \d{4})")
 CONTACT = meanings("phone email")
 
@@ -39,7 +43,7 @@ def _follows(street: Anchor, town: Anchor) -> bool:
     """The town is on the street's line, or a line or two beneath it."""
     first, second = street.line.box, town.line.box
     if same_row(first, second):
-        return gap_across(first, second) <= px(15) and first[0] <= second[0]
+        return gap_across(first, second) <= px(45) and first[0] <= second[0]
     return first[1] < second[1] and gap_down(first, second) <= 4.5 * height(second) and gap_across(first, second) < 0
 
 
@@ -71,13 +75,31 @@ def find_senders(form: Form) -> list[Candidate]:
             if chosen := signature.select(group):
                 candidates.append(_delimit(form, chosen, signature.worth))
                 break
-    return candidates
+    cues = [line for line in form.lines if "send_to" in line.meanings and not line.handwritten][:MOST_ANCHORS]
+    return candidates + [Candidate(box, 0.33) for cue in cues if (box := _block_after(form, cue))]
+
+
+def _block_after(form: Form, cue: Line) -> Box | None:
+    """Short lines with a number, set close under "Send to", are an address in any country's style."""
+    left, top, right, bottom = cue.box
+    size = bottom - top
+    block: list[Line] = []
+    for line in form.print_at((left, bottom, right + px(30), bottom + 12 * size)):
+        last = block[-1] if block else cue
+        if line.box[1] < last.box[3] - size / 2 or (block and gap_across(line.box, last.box) > 0):
+            continue
+        if gap_down(line.box, last.box) > (1 if block else 2) * size or not _plain(line) or form.slots_at(line.box):
+            break
+        block.append(line)
+    numbered = any(re.search(r"\d", line.text) for line in block) and not any(line.priced for line in block)
+    return union(line.box for line in block) if len(block) >= 3 and numbered else None
 
 
 def _postal(form: Form, line: Line) -> frozenset[str]:
     """The parts of an address that a printed line may be."""
     text = line.text
-    if line.handwritten or line.priced or not text or (line.meanings & {"reference", "account"} and line.letters < 25):
+    like_goods = (line.priced and not line.prose) or (line.meanings & {"reference", "account"} and line.letters < 25)
+    if line.handwritten or not text or like_goods:
         return frozenset()
 
     def numbered(meaning: str, before: int, after: int) -> bool:
@@ -90,9 +112,10 @@ def _postal(form: Form, line: Line) -> frozenset[str]:
         "post box": post_box,
         "street": post_box
         or numbered("street", 24, 22 * (not line.prose or bool(postcode)))
-        or COMPOUND_STREET.search(text),
+        or COMPOUND_STREET.search(text)
+        or re.search(r"\b(?:Box|BOX) ?\d", text),
         "maybe street": not line.prose and ("street" in line.meanings or NUMBERED_STREET.search(text)),
-        "house": not line.prose and numbered("street", 24, 0) and NUMBERED_STREET.match(text),
+        "house": (numbered("street", 24, 0) and HOUSE.search(text)) or COMPOUND_STREET.search(text),
         "postcode": postcode,
         "town": postcode and not line.meanings & CONTACT and (not line.prose or "," in text),
         "short postcode": SHORT_POSTCODE.search(text) and not YEAR.search(text),
@@ -133,7 +156,9 @@ def _whole_block(form: Form, box: Box, chosen: list[Anchor]) -> Box:
 
 
 def _plain(line: Line) -> bool:
-    other = line.meanings & (CONTACT | {"order", "order_form"}) or re.search(r":$|@|www|\d{3}.\d{4}", line.text)
+    other = line.meanings & (CONTACT | {"order", "order_form"}) or re.search(
+        r":$|@|www|\d\W{1,2}\d{3}.\d{4}|^\d{3}.\d{4}", line.text
+    )
     return not other and line.letters <= 32
 
 

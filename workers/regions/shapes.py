@@ -6,7 +6,7 @@ from ...models.geometry import Box, px, union
 from ...models.region import RegionKind
 from .anchors import MOST_ANCHORS, entry, with_further_lines
 from .boxes import area, clusters, gap_across, gap_down, grown, height, holds, middle, same_row, shared, width
-from .form import Form
+from .form import Form, Shelf
 from .grids import find_grids
 from .groups import short_of
 from .rows import find_rows, item_rows, split_sums
@@ -29,7 +29,7 @@ class Entry:
 
 def shape_candidates(form: Form) -> dict[RegionKind, list[Candidate]]:
     items, sums = _table(form)
-    entries = [each for each in _entries(form) if not (items and holds(items, each.caption))]
+    entries = _entries(form, items)
     sums = sums or (items and _sums_near(items, entries))
     taken = [box for box in (items, sums) if box]
     entries = [each for each in entries if not any(holds(box, each.caption) for box in taken)]
@@ -66,12 +66,13 @@ def _underlined_grids(form: Form) -> list[Box]:
     return [union(grid) for grid in grids if len(grid) >= 3]
 
 
-def _entries(form: Form) -> list[Entry]:
+def _entries(form: Form, items: Box | None) -> list[Entry]:
     least, most = CAPTION_WIDTHS
     captions = [
         line
         for line in form.lines
         if not line.handwritten and least <= width(line.box) <= most and height(line.box) <= px(6.5)
+        if not (items and holds(items, line.box))
     ]
     return [Entry(line.box, box) for line in captions[: 3 * MOST_ANCHORS] for box, slot in [entry(form, line)] if slot]
 
@@ -113,10 +114,8 @@ def _customers(form: Form, entries: list[Entry], taken: list[Box]) -> list[Candi
     def stacked(first: Entry, second: Entry) -> bool:
         one, other = first.caption, second.caption
         aligned = min(abs(one[0] - other[0]), abs(one[2] - other[2])) <= px(1.5)
-        gap = union([first.box, second.box])
-        return (
-            aligned and gap_down(first.box, second.box) <= px(16) and not any(shared(gap, box) > 0.3 for box in taken)
-        )
+        close = aligned and gap_down(first.box, second.box) <= px(16)
+        return close and not any(shared(union([first.box, second.box]), box) > 0.3 for box in taken)
 
     candidates = []
     for stack in clusters([each for each in entries if each.room >= LONG_SLOT], stacked):
@@ -144,9 +143,9 @@ def _as_payment(form: Form, block: list[Entry], items: Box | None) -> Candidate 
 def _address_blocks(form: Form, taken: list[Box]) -> list[Candidate]:
     """Three to seven short lines of one size, set close and aligned, with nothing to fill in or to tick."""
     lines = [line.box for line in form.lines if not line.handwritten and px(9) <= width(line.box) <= px(75)]
-    lines = [
-        box for box in lines if px(1.5) <= height(box) <= px(5.5) and not any(shared(box, each) > 0.5 for each in taken)
-    ]
+    shelf = Shelf(taken)
+    lines = [box for box in lines if px(1.5) <= height(box) <= px(5.5)]
+    lines = [box for box in lines if not any(shared(box, each) > 0.5 for each in shelf.touching(box))]
 
     def stacked(first: Box, second: Box) -> bool:
         if same_row(first, second) or gap_down(first, second) > 1.1 * max(height(first), height(second)):

@@ -15,6 +15,7 @@ class Candidate:
 
     box: Box
     worth: float  # the evidence for it: 1 is a whole signature
+    sections: tuple[Box, ...] = ()  # the tables within it, if there are several
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,7 @@ ITEMS_SIGNATURES = (
     _chain(0.8, _word("reference description variant"), _in_row, _word("quantity unit_price line_total")),
     _chain(0.6, _word("unit_price"), _in_row, _word("line_total")),
     _chain(0.4, _word("reference variant"), _in_row, _word("description")),
+    _chain(0.3, _word("quantity")),
 )
 AMOUNTS_SIGNATURES = (
     _chain(1.1, _entry(_CHARGE), _before, _entry("total")),
@@ -106,6 +108,7 @@ AMOUNTS_SIGNATURES = (
     _chain(0.5, _word(_CHARGE), _before, _word("total")),
     _chain(0.4, _entry(_CHARGE), _above, _entry(_CHARGE)),
     _chain(0.3, _entry("subtotal")),
+    _chain(0.2, _word("total")),
 )
 PAYMENT_SIGNATURES = (
     _chain(1.2, _entry("card_number"), _near, _word("card_detail security_code card")),
