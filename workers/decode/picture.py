@@ -126,6 +126,8 @@ def _grey(image: Image.Image) -> Grey:
         layers = image.convert("RGBA")
         image = Image.new("L", layers.size, 255)
         image.paste(layers.convert("L"), mask=layers.getchannel("A"))
+    if image.mode == "1":
+        return np.frombuffer(image.tobytes("raw", "L"), np.uint8).reshape(image.height, image.width)
     return np.asarray(image if image.mode == "L" else image.convert("L"))
 
 

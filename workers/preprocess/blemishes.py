@@ -24,7 +24,7 @@ CLEAR_MM = 3.0  # a staple or a hole has no ink this near
 
 def find_stains(pieces: Ink, flat: Grey, faintest: int) -> Mask:
     """The pieces that are nowhere darker than the paper by `faintest`."""
-    return darkest_levels(flat, pieces.runs, pieces.offsets) > 255 - faintest
+    return paler_than(flat, pieces.runs, pieces.offsets, 255 - faintest)
 
 
 def find_dust(pieces: Ink, coarseness: float) -> Mask:
@@ -37,10 +37,14 @@ def find_dust(pieces: Ink, coarseness: float) -> Mask:
     counts = np.zeros(shape, np.uint8)
     counts[y[grains], x[grains]] = 1
 
-    def within(width: int, height: int) -> Array:
-        return cv2.boxFilter(counts, cv2.CV_16U, (width, height), normalize=False)[y, x].astype(np.float64)
-
     reach = 2 * blocks(5) + 1
+    sums = cv2.integral(cv2.copyMakeBorder(counts, reach, reach, reach, reach, cv2.BORDER_REFLECT_101))
+
+    def within(width: int, height: int) -> Array:
+        top, left = y + reach - height // 2, x + reach - width // 2
+        bottom, right = top + height, left + width
+        return sums[bottom, right] - sums[top, right] - sums[bottom, left] + sums[top, left]
+
     in_row, in_column, around = within(reach, 3), within(3, reach), within(reach, reach)
     in_line = np.maximum(in_row, in_column)
     chance = (
@@ -51,7 +55,8 @@ def find_dust(pieces: Ink, coarseness: float) -> Mask:
     speckled = np.median(sixteenths) * 16 * reach**2 / counts.size > SPECKLES_A_CM2
 
     letters = np.zeros(shape, np.uint8)
-    runs = pieces.runs[::2][np.repeat(~grains & (long < 15 * MM), np.diff(pieces.offsets))[::2]] // SHADE_STEP
+    of_letters = np.repeat(~grains & (long < 15 * MM), np.diff(pieces.offsets))
+    runs = pieces.runs.take(2 * np.flatnonzero(of_letters[::2]), axis=0) // SHADE_STEP
     letters[runs[:, 0], runs[:, 1]] = letters[runs[:, 0], np.minimum(runs[:, 2], shape[1] - 1)] = 1
     by_letter = (highest(letters, 7)[y, x] > 0) & (masses >= np.where(speckled, 8, 2))
     # A handwritten decimal point stands further from its digits, but is no mere pixel either.
@@ -101,15 +106,16 @@ def wipe_runs(tone: Array, runs: Array) -> None:
 
 
 @njit(cache=True)
-def darkest_levels(flat: Array, runs: Array, offsets: Array) -> Array:
-    levels = np.empty(len(offsets) - 1, np.uint8)
-    for piece in range(len(levels)):
-        level = 255
-        for run in range(offsets[piece], offsets[piece + 1]):
+def paler_than(flat: Array, runs: Array, offsets: Array, level: int) -> Mask:
+    """For each piece, whether all its pixels are. The first few nearly always say no."""
+    pale = np.ones(len(offsets) - 1, np.bool_)
+    for piece in range(len(pale)):
+        run = offsets[piece]
+        while pale[piece] and run < offsets[piece + 1]:
             for x in range(runs[run, 1], runs[run, 2]):
-                level = min(level, flat[runs[run, 0], x])
-        levels[piece] = level
-    return levels
+                pale[piece] &= flat[runs[run, 0], x] > level
+            run += 1
+    return pale
 
 
 def _middles(pieces: Ink) -> Array:

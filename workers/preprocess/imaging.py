@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import cv2
 import numpy as np
+from numba import njit
 
 from ...models.arrays import Array, Mask
 from ...models.geometry import MM
@@ -88,10 +89,26 @@ def in_pixels(window: Window, margin: int = 0) -> Window:
     return rows, columns
 
 
+@njit(cache=True)
+def darken(line: Array, other: Array) -> None:
+    """Lowers a row of pixels to another, which may be longer, wherever that is darker."""
+    for x in range(len(line)):
+        line[x] = min(line[x], other[x])
+
+
+@njit(cache=True)
 def block_minima(flat: Array) -> Array:
     """The darkest pixel of each block."""
-    rows = np.minimum(np.minimum(flat[::4], flat[1::4]), np.minimum(flat[2::4], flat[3::4]))
-    return np.minimum.reduce(cv2.split(rows.reshape(len(rows), -1, SHADE_STEP)))
+    minima = np.empty((flat.shape[0] // SHADE_STEP, flat.shape[1] // SHADE_STEP), np.uint8)
+    columns = np.empty(flat.shape[1], np.uint8)
+    for row in range(len(minima)):
+        columns.fill(255)
+        for y in range(SHADE_STEP * row, SHADE_STEP * (row + 1)):
+            darken(columns, flat[y])
+        line = minima[row]
+        for x in range(len(line)):
+            line[x] = min(columns[4 * x], columns[4 * x + 1], columns[4 * x + 2], columns[4 * x + 3])
+    return minima
 
 
 def unevenness(image: Array, side: int = 3) -> Array:

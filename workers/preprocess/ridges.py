@@ -90,11 +90,12 @@ def _long(crests: Mask, length: int) -> Mask:
 
 def _figures(mask: Mask, alone: int, boxed: int) -> Mask:
     """The parts that are long, or that reach both ways."""
-    kept = np.zeros_like(mask)
-    for window, part in patches(mask):
-        if max(part.shape) > alone or min(part.shape) > boxed:
-            kept[window] |= part
-    return kept
+    marks = mask.astype(np.uint8)
+    for outline in cv2.findContours(marks, cv2.RETR_LIST, cv2.CHAIN_APPROX_SIMPLE)[0]:
+        sides, (x, y) = cv2.boundingRect(outline)[2:], outline[0, 0].tolist()
+        if (max(sides) > alone or min(sides) > boxed) and marks[y, x] == 1:
+            cv2.floodFill(marks, None, (x, y), (2,), flags=8)
+    return marks == 2
 
 
 def _are_narrow(flat: Grey, level: Mask, upright: Mask, sharpness: float) -> bool:

@@ -1,33 +1,46 @@
 """Tells ink from the dots of a halftone screen, with a small network."""
 
+from collections.abc import Iterator
+
 import cv2
 import numpy as np
 
 from ...models.arrays import Grey, Mask
 from ...models.networks import infer
 from ...models.page import SHADE_STEP
-from .imaging import highest
+from .imaging import Window, highest, in_pixels
 
 MARGIN = 10  # pixels that the network looks around, and so takes off each side
-TILE = 16  # blocks a side
-TILES_AT_ONCE = 16
+BAND = 24  # blocks: the height of what is shown to the network at once
+LONGEST = 96  # and its length, so that the network's layers stay in the cache
 # From the network's cover to a flattened page's levels. Half cover stays at a stroke's edge; mere doubt is paper.
 _LEVELS = np.interp(np.arange(256), [0, 75, 110, 255], [255, 255, 130, 0]).round().astype(np.uint8)
 
 
 def descreen(pixels: Grey, suspect: Mask) -> Grey:
-    """The ink alone, on white. Only tiles near `suspect` blocks are looked at; the rest is bare tint."""
-    side = TILE * SHADE_STEP
-    rows, columns = (-(-count // TILE) for count in suspect.shape)
-    wanted = np.zeros((rows * TILE, columns * TILE), bool)
-    wanted[: suspect.shape[0], : suspect.shape[1]] = highest(suspect, 3)
-    tiles = np.argwhere(wanted.reshape(rows, TILE, columns, TILE).any(axis=(1, 3))) * side
-    padded = cv2.copyMakeBorder(255 - pixels, MARGIN, MARGIN + side, MARGIN, MARGIN + side, cv2.BORDER_REFLECT)
-    cover = np.zeros((rows * side, columns * side), np.uint8)
-    for first in range(0, len(tiles), TILES_AT_ONCE):
-        places = tiles[first : first + TILES_AT_ONCE].tolist()
-        batch = np.stack([padded[y : y + side + 2 * MARGIN, x : x + side + 2 * MARGIN] for y, x in places])
-        (found,) = infer("descreen", darkness=batch[:, None] * np.float32(1 / 255))
-        for (y, x), tile in zip(places, found[:, 0] * 255, strict=True):
-            cover[y : y + side, x : x + side] = tile
-    return np.asarray(cv2.LUT(cover[: pixels.shape[0], : pixels.shape[1]], _LEVELS), np.uint8)
+    """The ink alone, on white. Only what is near `suspect` blocks is looked at; the rest is bare tint."""
+    darkness = cv2.copyMakeBorder(255 - pixels, MARGIN, MARGIN, MARGIN, MARGIN, cv2.BORDER_REFLECT)
+    ink = np.full_like(pixels, 255)
+    for rows, columns in map(in_pixels, covering(highest(suspect, 3))):
+        seen = darkness[rows.start : rows.stop + 2 * MARGIN, columns.start : columns.stop + 2 * MARGIN]
+        (cover,) = infer("descreen", darkness=seen[None, None] * np.float32(1 / 255))
+        ink[rows, columns] = cv2.LUT((cover[0, 0] * 255).astype(np.uint8), _LEVELS)
+    return ink
+
+
+def covering(wanted: Mask) -> Iterator[Window]:
+    """Small windows that hold all the wanted blocks and few others."""
+    for rows in _stretches(wanted.any(axis=1), BAND):
+        for columns in _stretches(wanted[rows].any(axis=0), LONGEST):
+            for part in _stretches(wanted[rows, columns].any(axis=1), BAND):
+                yield slice(rows.start + part.start, rows.start + part.stop), columns
+
+
+def _stretches(wanted: Mask, longest: int) -> Iterator[slice]:
+    """They go on across a gap that would cost less than the margins on its two sides."""
+    places = np.flatnonzero(wanted)
+    for run in np.split(places, np.flatnonzero(np.diff(places) > 2 * MARGIN // SHADE_STEP) + 1) if len(places) else ():
+        first, length = int(run[0]), int(run[-1] - run[0]) + 1
+        count = -(-length // longest)
+        for n in range(count):
+            yield slice(first + n * length // count, first + (n + 1) * length // count)

@@ -9,6 +9,7 @@ from ...models.arrays import Array, Grey
 from ...models.geometry import PAGE_DPI
 from ...models.page import SHADE_STEP
 from .imaging import reduced
+from .shears import MOST_SHEARED, shear, two_shears
 
 MAX_PAGE_PIXELS = 40_000_000  # a sheet larger than A2 is worked on as if it were a reduced copy
 MAX_PAGE_SIDE = 30_000  # OpenCV's warps count in 16 bits
@@ -32,11 +33,15 @@ def level_page(grey: Grey, dpi: tuple[float, float], skew: float) -> tuple[Grey,
     forward = np.array([[cosine, -sine], [sine, cosine]]) * PAGE_DPI / np.array(dpi)
     extent = np.abs(forward) @ (width, height)
     shrink = min(1.0, math.sqrt(MAX_PAGE_PIXELS / extent.prod()), MAX_PAGE_SIDE / extent.max())
-    forward, extent = forward * shrink, extent * shrink
+    sheared = dpi == (PAGE_DPI, PAGE_DPI) and shrink == 1 and abs(skew) <= MOST_SHEARED
+    forward = np.linalg.inv(two_shears(skew)) if sheared else forward * shrink
+    extent = np.abs(forward) @ (width, height)
     size = np.ceil(extent / SHADE_STEP - 1e-6).clip(1).astype(int) * SHADE_STEP
     to_source = np.eye(3)
     to_source[:2, :2] = np.linalg.inv(forward)
     to_source[:2, 2] = (np.array([width, height]) - 1) / 2 - to_source[:2, :2] @ ((extent - 1) / 2)
+    if sheared:
+        return shear(grey, to_source, *size.tolist()), to_source
 
     # Interpolation skips pixels when it shrinks by half or more, and hairlines with them.
     scale = PAGE_DPI * shrink / min(dpi)
