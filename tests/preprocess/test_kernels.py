@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from formmill.workers.pieces import find_pieces
-from formmill.workers.preprocess.blemishes import erase, paler_than
+from formmill.workers.preprocess.blemishes import add_by_square, erase, paler_than
 from formmill.workers.preprocess.imaging import block_minima, patches
 from formmill.workers.preprocess.paper import scale_blocks
 from formmill.workers.preprocess.screens import covering
@@ -68,6 +68,12 @@ def test_paler_than():
     pieces = find_pieces(GREY < 70)
     expected = [GREY[pieces.select([n]).mask()].min() > 20 for n in range(len(pieces))]
     assert paler_than(GREY, pieces.runs, pieces.offsets, 20).tolist() == expected
+
+
+def test_add_by_square():
+    ink = np.zeros((2, 3))
+    add_by_square(ink, np.array([(0, 1, 3), (3, 2, 11), (4, 4, 8)], np.int32), 4)
+    assert ink.tolist() == [[2 + 3, 3, 3], [0, 4, 0]]
 
 
 def test_erasing_takes_the_fringe_and_spares_the_neighbour():

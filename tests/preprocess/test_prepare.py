@@ -118,6 +118,18 @@ def test_white_lettering_is_turned_dark_and_its_band_leaves_no_rim(tone):
     assert within(shade, 10.5, 29.5, 99.5, 36.5).max() < BLACK_LEVEL
 
 
+def test_a_screen_as_pale_as_paper_leaves_no_dots():
+    sheet = lettered()
+    true = sheet.image < 128
+    dots = within(sheet.image, 10, 20, 100, 50)
+    dots[::6, ::6] = dots[3::6, 3::6] = 0
+    sheet.image[~true] = np.maximum(sheet.image, 110)[~true]
+    grey = cv2.GaussianBlur(sheet.image, (0, 0), 0.5)
+    grey[~grown(true, 2)] = cv2.add(grey, np.full_like(grey, 6))[~grown(true, 2)]
+    page, _ = prepare(Scan(grey, (300, 300)))
+    assert_ink(page.ink[: len(true), : true.shape[1]], true, 0.95, stray=40)
+
+
 def test_a_black_band_beside_a_screen():
     sheet, true = Sheet(110, 60), lettered().image < 128
     sheet.tint((10, 29, 100, 37), 0)

@@ -50,7 +50,7 @@ def _straight_lines(ink: Ink, window: Box, territory: Territory) -> Array:
     chosen = ink.select(np.flatnonzero(long | chips))
     if np.count_nonzero(territory.cell_at(chosen.runs[:, 1::-1]) == 0) < LEAST_LENGTH / 3:
         return np.zeros((0, 2, 2))
-    y, x = np.nonzero(chosen.mask(window))
+    y, x = np.divmod(np.flatnonzero(chosen.mask(window)), 2 * FOLD_REACH)
     coarse = np.zeros((2 * FOLD_REACH // COARSE + 1,) * 2, np.uint8)
     coarse[y // COARSE, x // COARSE] = 1
     length = LEAST_LENGTH // COARSE

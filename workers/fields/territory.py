@@ -22,14 +22,14 @@ class Territory:
     combed: Mask  # by field: it is a box of a comb
 
     def cell_at(self, points: Array) -> Array:
-        height, width = self.cells.shape
-        x, y = (points // STEP).astype(np.intp).T
-        return self.cells[y.clip(0, height - 1), x.clip(0, width - 1)].astype(np.intp)
+        x, y = (points / STEP).astype(np.intp).T
+        return self.cells.take(np.ravel_multi_index((y, x), self.cells.shape, mode="clip")).astype(np.intp)
 
     def field_at(self, points: Array) -> Array:
         fields = self.cell_at(points)
-        for virtual in range(len(self.boxes) - 4, len(self.boxes)):
-            fields[(fields == 0) & _within(points, self.boxes[virtual])] = virtual
+        outside = np.flatnonzero(fields == 0)
+        virtual = _within(points[outside], self.boxes[None, -4:])
+        fields[outside] = np.where(virtual.any(axis=0), len(self.boxes) - 4 + virtual.argmax(axis=0), 0)
         return fields
 
     def in_centre_area(self, points: Array) -> Mask:

@@ -6,7 +6,7 @@ from numba import njit
 
 from ...models.arrays import Array, Grey, Mask
 from ...models.geometry import MM
-from ...models.ink import Ink, spread
+from ...models.ink import Ink
 from ...models.page import INK_LEVEL, SHADE_STEP
 from .backing import near_edge
 from .imaging import blocks, highest
@@ -74,7 +74,7 @@ def find_fastenings(pieces: Ink, backing: Mask) -> Mask:
     slack = blocks(CORNER_MM) + 0.06 * size  # where the sheet lies skew on a larger canvas
     outer = (np.minimum(centres, size - centres) < slack).any(axis=1)
     for piece in np.flatnonzero(outer & (long > STAPLE_MM[1])).tolist():
-        runs = pieces.select([piece]).runs // SHADE_STEP
+        runs = pieces.runs[pieces.offsets[piece] : pieces.offsets[piece + 1]] // SHADE_STEP
         ends = np.concatenate([runs[:, [1, 0]], runs[:, [2, 0]]]).clip(max=size - 1)
         found[piece] = all(any(near_edge(backing, x, y, 2.0)) for x, y in ends[:: len(ends) // 40 + 1].tolist())
     for piece in _lone_pieces(pieces, outer & (long <= STAPLE_MM[1])):
@@ -118,6 +118,16 @@ def paler_than(flat: Array, runs: Array, offsets: Array, level: int) -> Mask:
     return pale
 
 
+@njit(cache=True)
+def add_by_square(ink: Array, runs: Array, side: int) -> None:
+    """Shares out each run's pixels evenly among the squares that it touches."""
+    for run in range(len(runs)):
+        y, start, stop = runs[run, 0], runs[run, 1], runs[run, 2]
+        first, last = start // side, (stop - 1) // side
+        for column in range(first, last + 1):
+            ink[y // side, column] += (stop - start) / (last + 1 - first)
+
+
 def _middles(pieces: Ink) -> Array:
     """Of the pieces' boxes, in blocks."""
     return (pieces.boxes[:, :2] + pieces.boxes[:, 2:] - 1) / (2 * SHADE_STEP)
@@ -129,10 +139,8 @@ def _lone_pieces(pieces: Ink, among: Mask) -> list[int]:
         return []
     step = 4 * SHADE_STEP
     rows, columns = (side // step + 1 for side in pieces.shape)
-    y, start, stop = pieces.runs.T
-    counts = (stop - 1) // step - start // step + 1
-    cells = spread(y // step * columns + start // step, counts)
-    ink = np.bincount(cells, np.repeat((stop - start) / counts, counts), rows * columns).reshape(rows, columns)
+    ink = np.zeros((rows, columns))
+    add_by_square(ink, pieces.runs, step)
     sums, chosen = cv2.integral(ink), np.flatnonzero(among)
     reach = np.array([-1, -1, 1, 1]) * CLEAR_MM * MM
     left, top, right, bottom = np.rint((pieces.boxes[chosen] + reach) / step).clip(0, [columns, rows] * 2).astype(int).T

@@ -81,7 +81,7 @@ def _in_words(contrast: Array, places: Array) -> Mask:
     around = _around(contrast, places, 1, 10)
     found = np.zeros(len(around), bool)
     for turns in range(4):
-        rows = np.median(np.rot90(around, turns, (1, 2))[:, 8:13, 10:], axis=2)
+        rows = np.sort(np.rot90(around, turns, (1, 2))[:, 8:13, 10:], axis=2)[..., 5]  # medians
         found |= rows[:, 2] - (rows[:, 0] + rows[:, 4]) / 2 > 0.45 * around[:, 10, 10]
     crowded = (around[:, 7:14, 7:14] > 0.6 * around[:, 10:11, 10:11]).mean(axis=(1, 2)) > 0.28
     return crowded & ~found
@@ -102,4 +102,4 @@ def _around(image: Array, places: Array, block: int, reach: int) -> Array:
     y, x = block * np.array(np.divmod(places[:: len(places) // SAMPLES + 1], image.shape[1] // block))
     steps = np.arange(-reach, block + reach)
     rows, columns = (y[:, None] + steps).clip(0, len(image) - 1), (x[:, None] + steps).clip(0, image.shape[1] - 1)
-    return image[rows[:, :, None], columns[:, None]].astype(np.float32)
+    return image.take((rows * image.shape[1])[:, :, None] + columns[:, None]).astype(np.float32)

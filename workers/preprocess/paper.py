@@ -61,12 +61,18 @@ def even_out(page: Grey, light: Grey, backing: Mask) -> None:
 @njit(cache=True)
 def scale_blocks(page: Array, gains: Array, floors: Array) -> None:
     """Multiplies each block by its gain, in 256ths, and raises it to its floor."""
-    gain, floor = np.empty(page.shape[1], np.uint32), np.empty(page.shape[1], np.uint8)
+    gain, floor = np.empty(page.shape[1], np.uint16), np.empty(page.shape[1], np.uint8)
     for row in range(len(gains)):
-        for column in range(gains.shape[1]):
-            for x in range(SHADE_STEP):
-                gain[SHADE_STEP * column + x], floor[SHADE_STEP * column + x] = gains[row, column], floors[row, column]
+        _widen(gains[row], gain)
+        _widen(floors[row], floor)
         for y in range(SHADE_STEP * row, SHADE_STEP * (row + 1)):
             line = page[y]
             for x in range(len(line)):
-                line[x] = max(np.uint8(min(np.uint32(line[x] * gain[x] + 128) >> 8, 255)), floor[x])
+                scaled = np.uint32(np.uint32(line[x] * gain[x] + 128) >> 8)
+                line[x] = max(np.uint8(min(scaled, np.uint32(255))), floor[x])
+
+
+@njit(cache=True)
+def _widen(by_block: Array, by_pixel: Array) -> None:
+    for x in range(len(by_block)):
+        by_pixel[4 * x] = by_pixel[4 * x + 1] = by_pixel[4 * x + 2] = by_pixel[4 * x + 3] = by_block[x]

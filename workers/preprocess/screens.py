@@ -38,9 +38,13 @@ def covering(wanted: Mask) -> Iterator[Window]:
 
 def _stretches(wanted: Mask, longest: int) -> Iterator[slice]:
     """They go on across a gap that would cost less than the margins on its two sides."""
-    places = np.flatnonzero(wanted)
-    for run in np.split(places, np.flatnonzero(np.diff(places) > 2 * MARGIN // SHADE_STEP) + 1) if len(places) else ():
-        first, length = int(run[0]), int(run[-1] - run[0]) + 1
+    runs: list[list[int]] = []
+    for place in np.flatnonzero(wanted).tolist():
+        if not runs or (place - runs[-1][1]) * SHADE_STEP > 2 * MARGIN:
+            runs.append([place, place])
+        runs[-1][1] = place
+    for first, last in runs:
+        length = last + 1 - first
         count = -(-length // longest)
         for n in range(count):
             yield slice(first + n * length // count, first + (n + 1) * length // count)

@@ -28,6 +28,7 @@ DARKEST_TINT = 45  # nothing can be written dark on less
 DOT_DEPTH = 22  # levels by which a screen's dots are darker than its mean; a scanner's noise is less
 SHADOW_MM = 8.0  # so near to the sheet's edge, a steep slope of light is lifted as a tint is
 MOTTLE = 20  # levels by which one tint may vary: moire, uneven toner
+WIDE_BLOCKS = 15  # 5 mm
 LEAST_BLOCKS = 60  # of a tint's area: 7 square mm
 
 
@@ -47,10 +48,13 @@ def lift_screens(flat: Grey, small: Grey, shade: Grey) -> None:
     dotted = opened(lowest(darkest, 3) < 255 - DOT_DEPTH, 7)
     ground = closed(soft, STROKE_BLOCKS)
     plain = (depth <= DOT_DEPTH) & (spread < DOT_DEPTH // 2) & (soft < TINT_LEVEL)
-    for window, area in patches(_seeded(dotted & (ground < 252) & (ground > DARKEST_TINT), seeds), 4):
+    # The palest screens are on the whole as light as paper, but dotted evenly over a wider area than print is.
+    percent = cv2.blur((seeds & (ground > PALEST_TINT)).view(np.uint8) * np.uint8(100), (WIDE_BLOCKS, WIDE_BLOCKS))
+    tinted = (ground < 252) | highest(percent > 60, 3 * WIDE_BLOCKS)
+    for window, area in patches(_seeded(dotted & tinted & (ground > DARKEST_TINT), seeds), 4):
         own, pixels = seeds[window] & area, flat[in_pixels(window)]
         # A few letters of small print may be as even as a screen with moire, but not over a large area.
-        least = 16 if np.median(spread[window][own] / depth[window][own]) < 0.27 else 100
+        least = 16 if (spread[window][own] < 0.27 * depth[window][own]).mean() > 0.5 else 100
         if own.sum() < max(least, (plain[window] & area).sum()) or _is_striped(pixels, own):
             continue
         pale = np.quantile(soft[window][own], 0.9)

@@ -18,7 +18,8 @@ OUTSIDE = 0  # black, so that a sliver of backing along the edge is one with wha
 
 def is_negative(grey: Grey) -> bool:
     """Whether the strokes are lighter than what they lie on. Dark paper and wide backing are not negatives."""
-    usual, lightest = np.quantile(grey[::23, ::11], [0.5, 0.999])
+    counts = np.cumsum(np.bincount(grey[::23, ::11].ravel()))
+    usual, lightest = counts.searchsorted(counts[-1] * np.array([0.5, 0.999]))
     if lightest < usual + 45:
         return False
     small = reduced(grey, max(1, round(math.sqrt(grey.size) / 700)))
