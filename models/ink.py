@@ -58,7 +58,8 @@ class Ink:
         """The pieces with these numbers, in this order."""
         chosen = np.asarray(pieces, np.intp)
         counts = self.offsets[chosen + 1] - self.offsets[chosen]
-        return Ink(self.shape, self.runs[spread(self.offsets[chosen], counts)], np.append(0, np.cumsum(counts)))
+        runs = self.runs.take(spread(self.offsets[chosen], counts), axis=0)
+        return Ink(self.shape, runs, np.append(0, np.cumsum(counts)))
 
     def within(self, box: Box) -> "Ink":
         """The pieces whose boxes overlap this one."""

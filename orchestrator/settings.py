@@ -1,12 +1,14 @@
 """Defaults and the process's own set-up. It imports nothing heavy, so the command line may use it at once."""
 
+import ctypes
 import gc
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 LEASE_SECONDS = 60.0
 STAGE_SECONDS = 300.0
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3  # from malloc.h
 
 # The work is spread over processes, one to a core; threads beside them would only contend.
 THREAD_VARIABLES = (
@@ -22,6 +24,14 @@ THREAD_VARIABLES = (
 def use_one_thread() -> None:
     """Call before NumPy or OpenCV is imported: they read these only once."""
     os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
+
+
+def keep_freed_memory() -> None:
+    """glibc hands page-sized buffers back to the system, and every page of the next must then be faulted in again."""
+    with suppress(OSError, AttributeError):  # another C library
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(M_MMAP_THRESHOLD, 32 << 20)
+        mallopt(M_TRIM_THRESHOLD, 96 << 20)
 
 
 @contextmanager

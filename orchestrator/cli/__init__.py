@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ...models.errors import CannotStart
-from ..settings import use_one_thread
+from ..settings import keep_freed_memory, use_one_thread
 from . import batches, cluster, learn, run, separator, serve, watch
 from .shared import say
 
@@ -62,6 +62,7 @@ def formmill(
 
 def main() -> None:
     use_one_thread()
+    keep_freed_memory()
     try:
         app(prog_name="formmill")
     except CannotStart as error:

@@ -18,17 +18,17 @@ IN_LINE_PX = 2.2
 
 def join_fragments(traces: list[Trace]) -> list[Trace]:
     """A scanner sees a hairline only here and there, and in letterpress a rule stops short of each that it crosses."""
-    return _joined(_joined(traces, _is_hairline, DROPOUT_LENGTH), _is_short_rule, CROSSING_GAP)
+    return _joined(_joined(traces, _is_hairline, DROPOUT_LENGTH, 1), _is_short_rule, CROSSING_GAP, CROSSING_GAP // 2)
 
 
-def _joined(traces: list[Trace], is_part: Callable[[Trace], bool], gap: int) -> list[Trace]:
+def _joined(traces: list[Trace], is_part: Callable[[Trace], bool], gap: int, beyond: int) -> list[Trace]:
     parts, others = [], []
     for trace in traces:
         (parts if is_part(trace) else others).append(trace)
     first, second, shared, _ = side_by_side(parts, IN_LINE_PX, gap)
     lengths = np.array([len(trace) for trace in parts])
-    # Only an end that fades out is a dropout: one that runs into other ink is where the line stops.
-    fades = np.array([trace.beyond for trace in parts]).reshape(-1, 2) <= 1
+    # An end that runs on into other ink by more than `beyond` is where the line stops.
+    fades = np.array([trace.beyond for trace in parts]).reshape(-1, 2) <= beyond
     starts = np.array([trace.start for trace in parts])
     left, right = np.where(starts[first] < starts[second], (first, second), (second, first))
     close = (shared < 0) & (-shared <= 0.6 * (lengths[left] + lengths[right])) & fades[left, 1] & fades[right, 0]
