@@ -6,7 +6,7 @@ import pytest
 
 from formmill.workers.pieces import find_pieces
 from formmill.workers.preprocess.blemishes import add_by_square, erase, paler_than
-from formmill.workers.preprocess.imaging import block_minima, patches
+from formmill.workers.preprocess.imaging import block_minima, patches, reduced
 from formmill.workers.preprocess.paper import scale_blocks
 from formmill.workers.preprocess.screens import covering
 from formmill.workers.preprocess.shears import shear, two_shears
@@ -58,6 +58,12 @@ def test_covering_holds_each_wanted_block_once_and_spares_the_inside_of_a_frame(
         counted[window] += 1
     assert (counted[wanted] == 1).all() and not counted[24:-24, 3:-3].any()
     assert not list(covering(np.zeros((4, 4), bool)))
+
+
+@pytest.mark.parametrize("shape", [(24, 32), (23, 30), (4, 5)])
+def test_reducing_by_a_block_is_halving_twice(shape):
+    grey = GREY[: shape[0], : shape[1]].copy()
+    assert np.array_equal(reduced(grey, 4), reduced(reduced(grey, 2), 2))
 
 
 def test_block_minima():

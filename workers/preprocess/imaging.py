@@ -20,12 +20,39 @@ def blocks(millimetres: float) -> int:
 
 def reduced(image: Array, factor: int) -> Array:
     """Means of squares; what is left over at the right and the bottom is dropped."""
+    if factor == SHADE_STEP and image.dtype == np.uint8 and image.flags.c_contiguous and min(image.shape) >= factor:
+        return _block_means(read_only(image))
     while factor > 1 and min(image.shape) >= factor:
         step = 2 if factor % 2 == 0 else factor  # OpenCV halves several times faster than it does any other step
         height, width = image.shape[0] // step, image.shape[1] // step
         image = cv2.resize(image[: height * step, : width * step], (width, height), interpolation=cv2.INTER_AREA)
         factor //= step
     return image
+
+
+def read_only(image: Array) -> Array:
+    """Numba compiles a kernel anew for each kind of array, and most decoded scans are of this kind."""
+    view = np.ascontiguousarray(image).view()
+    view.flags.writeable = False
+    return view
+
+
+@njit(cache=True)
+def _block_means(image: Array) -> Array:
+    """In one pass, but rounded as halving twice is."""
+    means = np.empty((image.shape[0] // 4, image.shape[1] // 4), np.uint8)
+    upper, lower = np.empty(2 * means.shape[1], np.uint8), np.empty(2 * means.shape[1], np.uint8)
+    for row in range(len(means)):
+        _halve(image[4 * row], image[4 * row + 1], upper)
+        _halve(image[4 * row + 2], image[4 * row + 3], lower)
+        _halve(upper, lower, means[row])
+    return means
+
+
+@njit(cache=True)
+def _halve(upper: Array, lower: Array, means: Array) -> None:
+    for x in range(len(means)):
+        means[x] = np.uint16(upper[2 * x] + upper[2 * x + 1] + lower[2 * x] + lower[2 * x + 1] + 2) >> 2
 
 
 def enlarged(image: Array, factor: int = SHADE_STEP) -> Array:

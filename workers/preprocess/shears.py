@@ -11,6 +11,7 @@ import numpy as np
 from numba import njit
 
 from ...models.arrays import Array, Grey
+from .imaging import read_only
 
 MOST_SHEARED = 3.0  # degrees
 WHOLE = 256  # shares of a pixel
@@ -29,9 +30,7 @@ def shear(grey: Grey, to_source: Array, width: int, height: int) -> Grey:
     columns, column_shares = _split(left + across * np.arange(height))
     starts = np.flatnonzero(np.diff(rows, prepend=rows[0] - 1, append=rows[-1] + 1)).astype(np.uint64)
     page = np.zeros((height, width), np.uint8)
-    source = np.ascontiguousarray(grey).view()
-    source.flags.writeable = False  # as most decoded scans are; the kernel is then compiled for one kind only
-    _shear(source, starts, rows, row_shares, columns, column_shares, page)
+    _shear(read_only(grey), starts, rows, row_shares, columns, column_shares, page)
     return page
 
 
