@@ -12,7 +12,7 @@ from ...models.arrays import Array, Grey, Mask
 from ...models.geometry import MM, px
 from ...models.page import BLACK_LEVEL, INK_LEVEL, SHADE_STEP
 from .backing import is_punched
-from .imaging import Window, closed, highest, in_pixels, lowest, opened, patches, reduced, unevenness
+from .imaging import Window, closed, highest, in_pixels, lowest, patches, reduced, unevenness
 
 CROWDED_LEVEL = 115  # the mean over 2.4 mm below which a place is worth a closer look
 LIGHTEST_BAND = 190  # white lettering is not set on anything lighter
@@ -75,9 +75,10 @@ def _windows(seeds: Mask) -> list[tuple[Window, Mask]]:
 
 def _thick_shapes(dark: Mask) -> list[_Shape]:
     filled = ~_open_paper(~dark)
-    thick = opened(np.pad(filled, 1), LEAST_SIDE)[1:-1, 1:-1]
-    if not thick.any():
+    cores = lowest(np.pad(filled, 1), LEAST_SIDE)
+    if not cores.any():
         return []
+    thick = highest(cores, LEAST_SIDE)[1:-1, 1:-1]
     tied = _joined_to_border(filled)
     shapes = []
     for wide, area in patches(thick, 5):

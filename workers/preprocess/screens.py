@@ -30,9 +30,9 @@ def descreen(pixels: Grey, suspect: Mask) -> Grey:
 
 def covering(wanted: Mask) -> Iterator[Window]:
     """Small windows that hold all the wanted blocks and few others."""
-    for rows in _stretches(wanted.any(axis=1), BAND):
-        for columns in _stretches(wanted[rows].any(axis=0), LONGEST):
-            for part in _stretches(wanted[rows, columns].any(axis=1), BAND):
+    for rows in _stretches(wanted.max(axis=1), BAND):
+        for columns in _stretches(wanted[rows].max(axis=0), LONGEST):
+            for part in _stretches(wanted[rows, columns].max(axis=1), BAND):
                 yield slice(rows.start + part.start, rows.start + part.stop), columns
 
 
