@@ -58,5 +58,6 @@ def merged(tracks: Sequence[Track]) -> Track:
         levels[track.start - start : track.end - start + 1] += weight * track.path
     known = np.flatnonzero(weights)
     path = np.interp(np.arange(len(weights)), known, levels[known] / weights[known]).astype(np.float32)
-    main = max(tracks, key=lambda track: (track.style != "edge", len(track)))
+    # Long dashes are traced as a broken solid line too, so a dashed part counts for more.
+    main = max(tracks, key=lambda track: len(track) * {"edge": 1e-3, "dashed": 1.5}.get(track.style, 1))
     return Track(start, path, main.thickness, main.style)
