@@ -19,6 +19,7 @@ TELLING_LETTERS = 9  # a term this long needs no other of its language on the pa
 UNSPACED = "\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"  # kana, Han and Hangul: each character counts as a word
 _LETTER = rf"[^\W\d_{UNSPACED}]"
 _WORD = re.compile(rf"[{UNSPACED}]|(?:[01](?={_LETTER}{{3}}))?{_LETTER}+(?:[015]{_LETTER}+)*|#|(?<=P)0|(?<=P\.)0")
+_NUMBER = re.compile(r"\b\d[.,]?\d+\b")
 _GLUED = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _LOOKALIKES = str.maketrans("01i5", "olls")
 
@@ -67,7 +68,9 @@ class Lexicon:
         letters = sum(len(word) for word, _, _ in words)
         hits, at = [], 0
         while at < len(words):
-            count, key, exact = self._longest([word for word, _, _ in words[at : at + LONGEST_TERM]], len(words) == 1)
+            number = _NUMBER.search(text, words[at][2])  # no term reaches across one
+            ahead = [word for word, start, _ in words[at : at + LONGEST_TERM] if not number or start < number.start()]
+            count, key, exact = self._longest(ahead, len(words) == 1)
             start, stop = words[at][1], words[at + count - 1][2]
             for term in [key] if key else self._inside(words[at][0]):
                 hits.append(Hit(term, self._senses[term], start, stop, exact, min(len(term) / letters, 1.0)))

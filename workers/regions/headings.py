@@ -32,9 +32,9 @@ def find_headings(form: Form) -> list[Candidate]:
     for row in clusters(lines, lambda first, second: _level(first, second) and _one_table(form, first, second)):
         anchors = [Anchor(hit.meanings & HEADINGS, line, line.box) for line in row for hit in line.hits]
         if worth := strength(anchors, ITEMS_SIGNATURES):
-            alone = len(row) == 1 and row[0].share(HEADINGS) < 0.9
+            alone = len(row) == 1 and (row[0].share(HEADINGS) < 0.9 or row[0].priced)
             rows.append(Candidate(whole_row(form, _with_unknown_headings(form, row)), worth / 2 if alone else worth))
-    return rows
+    return [row for row in rows if row.worth >= 0.2]
 
 
 def _with_unknown_headings(form: Form, row: list[Line]) -> list[Line]:
@@ -119,6 +119,9 @@ def table_under(form: Form, heading: Box) -> Box | None:
     in_columns = [
         box for box in slots if any(min(abs(box[0] - each[0]), abs(box[2] - each[2])) <= px(4) for each in first)
     ]
+    across = [box for box in in_columns if box in reached and width(box) > max(0.9 * width(heading), px(100))]
+    if len(across) < min(3, len(in_columns)):  # they part the page's sections, and are no rows
+        in_columns = [box for box in in_columns if box not in across]
     marks = {*in_columns, *(line.box for line in lines if (line.priced and not line.prose) or LEADER.search(line.text))}
     body = [box for box in reached if box in marks and box[3] > start + px(3)]
     if not body:  # nothing but paper is left for the items

@@ -43,7 +43,7 @@ def find_payments(form: Form, headings: Sequence[Box]) -> list[Candidate]:
             )
             if meanings_of(group) & {"card", "card_number"} and not meanings_of(group) >= CARD_PARTS:
                 box = with_next_row(form, with_next_row(form, box, PAYMENT), PAYMENT)
-            box = _with_whole_lines(form, box)
+            box = _with_whole_lines(form, _to_the_end_of_its_table(form, box))
             candidates.append(Candidate(box, worth + 0.01 * min(len(group), 10) - 0.05 * intruders(form, box, PAYMENT)))
     return candidates
 
@@ -101,6 +101,21 @@ def _with_mentions(box: Box, mentions: Sequence[Anchor]) -> Box:
                 down <= MENTION_GAP and gap_across(box, line) < 0 and (listed or (within and line[1] < box[1]))
             ):
                 box = union([box, line])
+    return box
+
+
+def _to_the_end_of_its_table(form: Form, box: Box) -> Box:
+    """With the last few rows of a table that it heads: "Name" and "Amount" there are the card's."""
+    whole = box
+    for _ in range(6):
+        row = form.cells.touching((box[0] + px(2), whole[3] + px(1), box[2] - px(2), whole[3] + px(2)))
+        if not row:
+            asked = {meaning for line in form.print_at(whole) if line.box[1] > box[3] for meaning in line.meanings}
+            return box if asked & {"address", "city", "quantity", "postage"} else whole
+        left, top, right, bottom = union(row)
+        if max(abs(left - box[0]), abs(right - box[2]), abs(top - whole[3])) > px(2):
+            break
+        whole = (*whole[:3], bottom)
     return box
 
 

@@ -14,7 +14,7 @@ from .amounts import find_amounts
 from .arrangement import arrange
 from .boxes import gap_across, gap_down, grown, height
 from .customer import find_customers
-from .form import Form, survey
+from .form import Form, Line, survey
 from .grids import find_grids, first_row
 from .headings import find_headings
 from .items import cut_tables, find_tables
@@ -24,6 +24,7 @@ from .sender import find_senders
 from .shapes import shape_candidates
 from .signatures import Candidate
 
+POSTAGE = frozenset({"postage"})
 MARGIN = px(0.6)
 ORDER_EVIDENCE = 3  # the least that makes a page an order form
 
@@ -86,23 +87,28 @@ def is_order_form(form: Form, chosen: dict[RegionKind, Candidate]) -> bool:
         return kind in chosen and chosen[kind].worth >= least
 
     def says(meaning: str, share: float) -> bool:
-        return any(line.share(frozenset([meaning])) >= share for line in form.lines)
+        return any(line.share(frozenset([meaning])) >= share and not _is_code(line) for line in form.lines)
 
     prices = [line for line in form.print_at(chosen["items"].box) if line.priced] if "items" in chosen else []
+    sums = form.print_at(chosen["amounts"].box) if strong("amounts", 0.5) else []
     titled = any("order" in line.meanings and line.letters <= 30 for line in form.lines[:5])
     evidence = [
         max(2.5 * says("order_form", 0.3), 2.0 * says("order_form", 0.1), 1.5 * titled, 1.0 * says("order", 0.15)),
         0.5 * (sum(not line.prose for line in prices) >= 3),
         1.0 * (says("quantity", 0.4) and strong("items", 0.3)),
         1.0 * ((says("unit_price", 0.4) or sum(line.priced for line in form.lines) >= 2) and strong("items", 0.3)),
-        1.0
-        * (strong("amounts", 0.5) and any("postage" in line.meanings for line in form.print_at(chosen["amounts"].box))),
+        1.0 * any(line.share(POSTAGE) >= 0.3 or (line.priced and line.meanings & POSTAGE) for line in sums),
         1.5 * strong("payment", 0.8),
         0.5 * strong("customer_address", 0.5),
         0.5 * strong("amounts", 0.5),
         0.5 * strong("items", 0.5),
     ]
     return sum(evidence) >= ORDER_EVIDENCE
+
+
+def _is_code(line: Line) -> bool:
+    """Official forms name their boxes by pairs of letters, one of which is bound to be "PU"."""
+    return line.letters <= 2 and line.text.isascii()
 
 
 def regions_of(chosen: dict[RegionKind, Candidate], page: Box) -> tuple[Region, ...]:

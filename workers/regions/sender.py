@@ -107,7 +107,7 @@ def _postal(form: Form, line: Line) -> frozenset[str]:
         return any(re.search(r"\d", text[max(hit.start - before, 0) : hit.stop + after]) for hit in hits)
 
     post_box = numbered("post_box", 0, 4) or "freepost" in text.lower()
-    postcode = POSTCODE.search(re.sub(r"(?i)(?:box|bag|bp|cs|postbus|tel|fax)\W{0,3}[\d ]+", "", text))
+    postcode = POSTCODE.search(re.sub(r"(?i)(?:box|\b(?:bag|bp|cs|postbus|tel|fax))\W{0,3}[\d ]+", "", text))
     found = {
         "post box": post_box,
         "street": post_box
@@ -117,7 +117,8 @@ def _postal(form: Form, line: Line) -> frozenset[str]:
         "maybe street": not line.prose and ("street" in line.meanings or NUMBERED_STREET.search(text)),
         "house": (numbered("street", 24, 0) and HOUSE.search(text)) or COMPOUND_STREET.search(text),
         "postcode": postcode,
-        "town": postcode and not line.meanings & CONTACT and (not line.prose or "," in text),
+        "town": postcode
+        and (text.count(",") >= 2 or not (line.meanings & CONTACT or (line.prose and "," not in text))),
         "short postcode": SHORT_POSTCODE.search(text) and not YEAR.search(text),
     }
     parts = frozenset(name for name, there in found.items() if there)

@@ -99,7 +99,7 @@ ITEMS_SIGNATURES = (
     _chain(0.8, _word("reference description variant"), _in_row, _word("quantity unit_price line_total")),
     _chain(0.6, _word("unit_price"), _in_row, _word("line_total")),
     _chain(0.4, _word("reference variant"), _in_row, _word("description")),
-    _chain(0.3, _word("quantity")),
+    _chain(0.3, _word("quantity unit_price")),
 )
 AMOUNTS_SIGNATURES = (
     _chain(1.1, _entry(_CHARGE), _before, _entry("total")),
