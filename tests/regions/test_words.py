@@ -52,3 +52,8 @@ def test_the_main_meanings_have_terms_in_six_languages():
     tables = tomllib.loads(WORDS_FILE.read_text(encoding="utf-8"))
     for meaning in ("order_form", "name", "address", "quantity", "unit_price", "postage", "total", "card_number"):
         assert tables[meaning].keys() >= {"en", "fr", "de", "es", "it", "nl"}
+
+
+def test_no_term_reaches_across_a_number():
+    assert [hit.term for hit in Lexicon([("card", "Eurocard")]).find("Euro cad")] == ["eurocard"]
+    assert Lexicon([("card", "Eurocard")]).find("Euro 12,00 cad.") == []

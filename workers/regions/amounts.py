@@ -11,6 +11,7 @@ from .signatures import AMOUNTS_SIGNATURES, Candidate, strength
 
 ROW_STEP = px(8)
 COLUMN_SLACK = px(12)
+NO_SUMS = CUSTOMER | PAYMENT | {"signature", "other"}
 
 
 def find_amounts(form: Form, headings: Sequence[Box]) -> list[Candidate]:
@@ -23,6 +24,19 @@ def find_amounts(form: Form, headings: Sequence[Box]) -> list[Candidate]:
             rows = len({anchor.line for anchor in group if anchor.slot})
             candidates.append(Candidate(box, worth + 0.04 * min(rows, 5) + 0.05 * box[3] / form.box[3]))
     return candidates
+
+
+def unnamed_total(form: Form, table: Box) -> Box | None:
+    """A caption in unknown words, with a short slot that carries on the last column of the items."""
+    left, _, right, bottom = table
+    for line in form.print_at((left + (right - left) // 4, bottom - ROW_STEP, right, bottom + 2 * ROW_STEP)):
+        box, slot = entry(form, line, SUMS)
+        unknown = line.letters > 3 and not (line.prose or line.priced or line.cell or line.meanings)
+        in_column = abs(box[2] - right) <= px(3) and px(8) <= box[2] - line.box[2] <= px(50)
+        alone = not form.lines_at((left, line.box[1], line.box[0], line.box[3]))
+        if unknown and slot and in_column and alone and line.box[0] > left + (right - left) // 4:
+            return box
+    return None
 
 
 def _asks_for_a_sum(anchor: Anchor) -> bool:
@@ -45,10 +59,18 @@ def _stands_between(nearer: Anchor, note: Anchor) -> bool:
     return note.line.priced and nearer.line.box[0] > note.line.box[2] + px(20) and shared(nearer.box, note.box) > 0.4
 
 
+def _set_like(anchor: Anchor, entries: list[Anchor]) -> bool:
+    """A bare term in line with the captions of sums is one too, though its slot was not found."""
+    box = anchor.line.box
+    lined_up = any(abs(box[side] - each.line.box[side]) <= px(1) for each in entries for side in (0, 2))
+    return lined_up and not anchor.slot and anchor.line.share(SUMS) >= 0.7
+
+
 def _to_the_total(group: list[Anchor]) -> list[Anchor]:
     """The sums that have a slot, as far as the last total; notes about postage and discounts stand around them."""
     entries = [anchor for anchor in group if anchor.slot]
     entries = [each for each in entries if each.box[2] > each.line.box[2] + px(8)] or entries or group
+    entries += [each for each in group if each not in entries and _set_like(each, entries)]
     entries = [each for each in entries if not any(_stands_between(other, each) for other in entries)]
     totals = [anchor for anchor in entries if "total" in anchor.meanings] or entries
     last = max(totals, key=lambda anchor: anchor.box[3]).box
@@ -58,24 +80,22 @@ def _to_the_total(group: list[Anchor]) -> list[Anchor]:
 
 
 def _with_unknown_sums(form: Form, box: Box, has_total: bool) -> Box:
-    """With the rows whose captions are no known term but are set like the others: among the sums and just above them,
-    and just beneath them if none is the total or if they work out a price."""
+    """With the rows whose captions are no known term but are set like the others: among the sums, or just above or
+    beneath them."""
     known = [line for line in form.print_at(box) if line.meanings & SUMS and holds(box, line.box)]
     if not known:
         return box
     first = known[0]
     near = form.print_at((box[0], box[1] - 3 * ROW_STEP, box[2], box[3] + 2 * ROW_STEP))
-    near = [line for line in near if line.box[1] < box[3] or not has_total or _reckons(line)]
+    strangers = [each for each in near if each.prose or each.meanings & NO_SUMS or (each.cell and not first.cell)]
+    near = [line for line in near if line.box[1] < box[3] or line not in strangers]
     for line in sorted(near, key=lambda line: gap_down(line.box, box)):
-        aligned = min(abs(line.box[side] - first.box[side]) for side in (0, 2)) <= px(1.5) or line.box[1] > first.box[3]
+        aligned = min(abs(line.box[side] - first.box[side]) for side in (0, 2)) <= px(1.5)
+        aligned |= line.box[1] > first.box[3] and (line.priced or not has_total)
         if aligned and gap_down(line.box, box) < ROW_STEP and line.letters > 3 and not _may_be_item(form, line, first):
             found, slot = entry(form, line, SUMS)
             box = union([box, found]) if slot and abs(found[2] - box[2]) <= px(4) else box
     return box
-
-
-def _reckons(line: Line) -> bool:
-    return not line.prose and (line.priced or line.text.endswith("=")) and not line.meanings & PAYMENT
 
 
 def _may_be_item(form: Form, line: Line, a_sum: Line) -> bool:

@@ -203,6 +203,7 @@ def with_further_lines(form: Form, box: Box) -> Box:
         row = union(slot for slot in beneath if slot[3] < first + px(1.5))
         lead_in = (min(left, row[0] - px(12)), bottom, row[2], row[3])
         captions = [line for line in form.print_at(lead_in) if middle(line.box)[1] > bottom]
+        captions = [line for line in captions if line.box[0] < row[0] + px(12) or foreign(line, CUSTOMER) or line.cell]
         if captions or width(row) < px(25) or _claimed_from_beneath(form, row, CUSTOMER):
             break
         box = union([box, (row[0], top, row[2], row[3])])

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ...models.geometry import Box, px, union
 from .anchors import CUSTOMER, HEADINGS, PAYMENT, SUMS, Anchor, find_anchors, meanings, with_further_lines
-from .boxes import gap_across, gap_down
+from .boxes import gap_across, gap_down, height
 from .form import Form
 from .groups import (
     NEAR_ROWS,
@@ -36,6 +36,8 @@ def find_customers(form: Form, headings: Sequence[Box]) -> list[Candidate]:
         over = around(hull(group), titles)
         if worth := strength(group + over, CUSTOMER_SIGNATURES):
             box = short_of(_delimit(form, group), headings)
+            if len(group + over) == 1 and meanings_of(group) == NAME and height(box) < height(hull(group)) + px(3):
+                continue  # a name alone is no address; it is one with further lines, whatever their captions say
             # Of two blocks that are alike, the first is the customer's and the second is for a gift or a friend.
             candidates.append(
                 Candidate(box, worth - 0.25 * box[1] / form.box[3] - 0.08 * intruders(form, box, CUSTOMER))

@@ -24,8 +24,10 @@ def find_tables(
     headed = [each if _has_room(form, each.box) else Candidate(each.box, 0.3 * each.worth) for each in headed]
     others = find_price_lists(form) + [grid for grid in grids if _has_room(form, grid.box)]
     unheaded = [each for each in others if _covered(each, headed) < 0.6]
-    for last_resort in find_ruled_lists(form) + [rows for each in sums for rows in rows_over(form, each.box)]:
-        unheaded += [last_resort] if _covered(last_resort, headed + unheaded) < 0.4 else []
+    summed = [rows for each in sums for rows in rows_over(form, each.box)]
+    for last_resort in summed + find_ruled_lists(form):
+        better = [each for each in headed + unheaded if each.worth >= min(last_resort.worth, 0.3)]
+        unheaded += [last_resort] if _covered(last_resort, better) < 0.4 else []
     candidates = []
     for run in clusters(headed + unheaded, _sections):
         best = max(run, key=lambda each: each.worth)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ...models.geometry import Box, px, union
 from .anchors import CUSTOMER, METHODS, PAYMENT, TICK_SIGN, Anchor, find_anchors, foreign
-from .boxes import gap_across, gap_down, middle
+from .boxes import gap_across, gap_down, middle, same_row
 from .form import Form
 from .groups import (
     Group,
@@ -20,6 +20,7 @@ from .groups import (
 from .signatures import PAYMENT_SIGNATURES, Candidate, strength
 
 MENTION_GAP = px(7)
+CHOICE_STEP = px(45)  # from one check box to the next on a row
 CARD_PARTS = frozenset({"card_number", "card_detail"})  # if one has no term, the next entries are taken for it
 
 
@@ -74,13 +75,17 @@ def _completes(first: Group, second: Group) -> bool:
 
 
 def _with_choices(form: Form, box: Box) -> Box:
-    """With the check boxes that carry on a column of its own, whatever they offer."""
+    """With the check boxes that carry on a column or a row of its own, whatever they offer."""
     own = form.ticks.touching(box)
     column = form.ticks.touching((box[0], box[1] - 3 * MENTION_GAP, box[2], box[3] + 3 * MENTION_GAP))
-    for tick in sorted(column, key=lambda tick: gap_down(tick, box)):
+    row = form.ticks.touching((box[0] - CHOICE_STEP, box[1], box[2] + CHOICE_STEP // 2, box[3]))
+    for tick in sorted(column + row, key=lambda tick: gap_down(tick, box)):
         labels = form.print_at((tick[2], tick[1] + 4, tick[2] + px(5), tick[3] - 4))
         in_line = any(abs(tick[0] - each[0]) <= px(1) for each in own) and gap_down(tick, box) <= px(4)
-        if in_line and not any(line.prose or line.priced or foreign(line, PAYMENT) for line in labels):
+        level = [each for each in own if same_row(tick, each) and not form.parted(tick, each)]
+        if (in_line or (len(level) >= 2 and labels)) and not any(
+            line.prose or line.priced or foreign(line, PAYMENT) for line in labels
+        ):
             box = union([box, tick, *(line.box for line in labels)])
     typed = form.print_at((box[0], box[3], box[0] + px(3), box[3] + 3 * MENTION_GAP))
     for line in typed:  # their check boxes were read as text

@@ -10,7 +10,7 @@ from ...models.reading import Reading
 from ...models.region import Region, RegionKind, Words
 from ...models.ruling import Ruling
 from ..words import lexicon
-from .amounts import find_amounts
+from .amounts import find_amounts, unnamed_total
 from .arrangement import arrange
 from .boxes import gap_across, gap_down, grown, height
 from .customer import find_customers
@@ -59,9 +59,8 @@ def word_candidates(form: Form) -> dict[RegionKind, list[Candidate]]:
     sums = find_amounts(form, sure)
     tables = find_tables(form, headings, grids, [each for each in sums if each.worth >= 0.7])
     amounts = [_nearer_is_better(each, tables) for each in sums]
-    amounts += [
-        Candidate(sums, 0.2) for table in tables if table.worth >= 0.4 and (sums := sums_of_table(form, table.box))
-    ]
+    for table in (table.box for table in tables if table.worth >= 0.4):
+        amounts += [Candidate(box, 0.2) for box in (sums_of_table(form, table), unnamed_total(form, table)) if box]
     others = [each.box for each in customers + payments if each.worth >= 0.3]
     return {
         "customer_address": customers,
@@ -93,7 +92,12 @@ def is_order_form(form: Form, chosen: dict[RegionKind, Candidate]) -> bool:
     sums = form.print_at(chosen["amounts"].box) if strong("amounts", 0.5) else []
     titled = any("order" in line.meanings and line.letters <= 30 for line in form.lines[:5])
     evidence = [
-        max(2.5 * says("order_form", 0.3), 2.0 * says("order_form", 0.1), 1.5 * titled, 1.0 * says("order", 0.15)),
+        max(
+            3.0 * (says("order_form", 0.3) and len(chosen) >= 2),
+            2.0 * says("order_form", 0.1),
+            1.5 * titled,
+            1.0 * says("order", 0.15),
+        ),
         0.5 * (sum(not line.prose for line in prices) >= 3),
         1.0 * (says("quantity", 0.4) and strong("items", 0.3)),
         1.0 * ((says("unit_price", 0.4) or sum(line.priced for line in form.lines) >= 2) and strong("items", 0.3)),

@@ -119,9 +119,9 @@ def _customers(form: Form, entries: list[Entry], taken: list[Box]) -> list[Candi
 
     candidates = []
     for stack in clusters([each for each in entries if each.room >= LONG_SLOT], stacked):
-        box = short_of(union(with_further_lines(form, each.box) for each in stack), taken)
         rows = {each.caption[1] // px(3) for each in stack}
         if len(rows) >= 2:
+            box = short_of(union(with_further_lines(form, each.box) for each in stack), taken)
             worth = 0.3 + 0.05 * min(len(rows), 5) - 0.1 * (len(_ticks(form, box)) >= 2)
             candidates.append(Candidate(box, worth - 0.1 * (box[1] / form.box[3] + box[0] / form.box[2])))
     return candidates

@@ -92,6 +92,7 @@ CUSTOMER_SIGNATURES = (
     _chain(0.35, _entry("address")),
     _chain(0.3, _entry("customer")),
     _chain(0.25, _entry("name"), _near, _word("name customer")),
+    _chain(0.15, _entry("name")),
 )
 ITEMS_SIGNATURES = (
     _chain(1.2, _GOODS, _in_row, _word("quantity"), _in_row, _PRICE),
