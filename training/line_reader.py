@@ -205,7 +205,7 @@ class _Examples(CalibrationDataReader):
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--steps", type=int, default=6600)
+    parser.add_argument("--steps", type=int, default=11000)
     torch.set_num_threads(1)
     export(train(parser.parse_args().steps, CACHE / "line_reader.pt"), WEIGHTS / "line_reader.onnx")
 
