@@ -18,7 +18,9 @@ ANY_LANGUAGE = "en"  # its words turn up on forms of every language
 TELLING_LETTERS = 9  # a term this long needs no other of its language on the page
 UNSPACED = "\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af"  # kana, Han and Hangul: each character counts as a word
 _LETTER = rf"[^\W\d_{UNSPACED}]"
-_WORD = re.compile(rf"[{UNSPACED}]|(?:[01](?={_LETTER}{{3}}))?{_LETTER}+(?:[015]{_LETTER}+)*|#|(?<=P)0|(?<=P\.)0")
+_WORD = re.compile(
+    rf"[{UNSPACED}]|(?:[01](?={_LETTER}{{3}}))?{_LETTER}+(?:[015]{_LETTER}+)*|#|(?<=P)0|(?<=P[. ])0|(?<=P\. )0"
+)
 _NUMBER = re.compile(r"\b\d[.,]?\d+\b")
 _GLUED = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 _LOOKALIKES = str.maketrans("01i5", "olls")

@@ -57,3 +57,8 @@ def test_the_main_meanings_have_terms_in_six_languages():
 def test_no_term_reaches_across_a_number():
     assert [hit.term for hit in Lexicon([("card", "Eurocard")]).find("Euro cad")] == ["eurocard"]
     assert Lexicon([("card", "Eurocard")]).find("Euro 12,00 cad.") == []
+
+
+@pytest.mark.parametrize("text", ["P0 Box 7", "P.0. Box 7", "P. 0. Box 7", "P 0 Box 7"])
+def test_a_post_box_whose_letter_was_read_as_a_nought(text):
+    assert "post_box" in lexicon().find(text)[0].meanings
