@@ -45,6 +45,11 @@ def test_a_corner_that_lost_part_of_one_arm_only():
     assert layout((250, 100, 500, 100), RIGHT, BOTTOM, LEFT) == ([(100, 100)], [BOX])
 
 
+def test_an_arm_that_a_break_has_cut_loose():
+    top = (200, 100, 350, 100), (362, 100, 500, 100)
+    assert layout(*top, RIGHT, BOTTOM, (100, 180, 100, 300)) == ([(100, 100)], [BOX])
+
+
 def test_two_corners_of_one_box():
     corners, cells = layout((200, 100, 500, 100), (500, 100, 500, 220), (100, 300, 400, 300), (100, 180, 100, 300))
     assert (sorted(corners), cells) == ([(100, 100), (500, 300)], [BOX])
@@ -92,3 +97,12 @@ def test_damaged_sheets(damage, corner):
     found = structure(sheet)
     found.assert_cells(sheet.cells)
     assert [found.place(c.at) for c in found.layout.corners] == [pytest.approx(corner, abs=0.4)]
+
+
+def test_a_square_fold_on_a_page_with_a_wider_rule():
+    sheet = Sheet(110, 80)
+    sheet.table((12, 12), [30, 26, 30], [18, 14, 18])
+    for start, end in (((1, 74), (109, 74)), ((105, 1), (105, 70))):
+        sheet.rule(start, end)
+    sheet.fold((12, 12), 7, tilt=0)
+    structure(sheet).assert_cells(sheet.cells)

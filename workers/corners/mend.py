@@ -17,6 +17,7 @@ IN_LINE_PX = 3.0
 
 def close_breaks(frame: Frame) -> Frame:
     """Draws rules on over the last millimetre to one that they fall short of, if they touch any rule at all."""
+    frame = Frame((_rejoined(frame, 0), _rejoined(frame, 1)))
     near = find_crossings(frame.tracks, (1.5 * BREAK_LENGTH, 1.5 * BREAK_LENGTH))
     shortfalls = frame.shortfall(near, 0), frame.shortfall(near, 1)
     reaches = []
@@ -45,6 +46,15 @@ def reach_rules(frame: Frame) -> Frame:
         if len(distances) and distances[0] <= min(SHORT_OF_RULE, SHORT_SHARE * (distances[0] + end.overhang)):
             reaches.append((end.way, end.index, end.along + end.heading * distances[0]))
     return frame.drawn_on(reaches)
+
+
+def _rejoined(frame: Frame, way: int) -> list[Track]:
+    """A stretch that a small break has cut loose from its rule is no loose line."""
+    first, second, _, _ = side_by_side(frame.tracks[way], IN_LINE_PX, BREAK_LENGTH)
+    attached = np.bincount(frame.crossings.track[way], minlength=len(frame.tracks[way])) > 0
+    thickness = frame.figures[way][:, 2]
+    cut = (attached[first] != attached[second]) & (np.abs(thickness[first] - thickness[second]) < 1.5)
+    return joined(frame.tracks[way], first[cut], second[cut])
 
 
 def _bridged(frame: Frame, way: int) -> list[Track]:

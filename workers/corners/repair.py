@@ -5,7 +5,7 @@ from ...models.ink import Ink
 from ..tracks import Pair, Track
 from .frame import OVERSHOOT, TOUCH_PX, End, Frame
 
-LOST_ARM = px(45)  # the most that a corner may have lost of either rule
+LOST_ARM = px(75)  # the most that a corner may have lost of either rule
 MIN_LOSS = px(1.5)  # of both arms together: less is a break, not a lost corner
 FLAP_REACH = 1.4  # a flap that lies askew hides more of an inner rule than of the frame
 CREASE = px(2)  # of a lost arm that a fold's own edge may cross

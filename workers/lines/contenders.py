@@ -116,7 +116,7 @@ class Contenders:
             | (nearly.all(axis=1) & (self.length >= 0.8 * LONG_RULE) & (spans | self.continues))
             | (spans & self.crisp & ~self.penned & self._any(on_long & no_thicker))
             | (stub & nearly.all(axis=1) & (self.continues | self._any(on_long & no_thicker)))
-            | (self._any(arm) & (self.crisp | self.continues))
+            | (self._any(arm) & (self.crisp | self.continues | (self.bare & ~self.penned & ~in_a_word)))
             | (stub & (self.length >= np.maximum(LONG_STUB, 12 * self.thickness)))
             | (self._any(on_long) & self.continues & ~in_a_word & (self.length >= 10 * self.thickness))
             | self._teeth(other, on_long & (self.crisp & ~in_a_word)[self.track])

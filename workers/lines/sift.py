@@ -48,7 +48,7 @@ def sift(traces: Pair[list[Trace]], edges: Pair[list[Track]], ink: Mask, pieces:
         tracks[1].extend(down)
         ends = np.array([(track.tip(side), track.path[-side]) for track in across for side in (0, 1)])
         drawn |= (np.abs(arcs.corner[:, None] - ends).max(axis=2) <= BREAK_LENGTH).any(axis=1)
-    return Lines(without_flaps(tracks), arcs.select(drawn))
+    return Lines(without_flaps(tracks, ink), arcs.select(drawn))
 
 
 def _slack(traces: list[Trace]) -> Array:
