@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 
 LEASE_SECONDS = 60.0
 STAGE_SECONDS = 300.0
+YOUNG_OBJECTS = 50_000  # between collections: a page makes many thousands, and next to no cycles
 M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3  # from malloc.h
 
 # The work is spread over processes, one to a core; threads beside them would only contend.
@@ -42,4 +43,5 @@ def importing() -> Iterator[None]:
         yield
     finally:
         gc.freeze()
+        gc.set_threshold(YOUNG_OBJECTS)
         gc.enable()

@@ -41,8 +41,8 @@ def test_each_of_the_four_corners(lines, corner):
     assert layout(*lines) == ([corner], [BOX])
 
 
-def test_a_corner_that_lost_part_of_one_arm_only():
-    assert layout((250, 100, 500, 100), RIGHT, BOTTOM, LEFT) == ([(100, 100)], [BOX])
+def test_a_side_that_stops_short_is_closed_but_is_no_lost_corner():
+    assert layout((250, 100, 500, 100), RIGHT, BOTTOM, LEFT) == ([], [BOX])
 
 
 def test_an_arm_that_a_break_has_cut_loose():

@@ -26,7 +26,9 @@ def repair_corners(frame: Frame, writing: Ink) -> tuple[Frame, list[Point]]:
     for across, down in pairs:
         if taken & {across, down} or not _is_lost_corner(frame, across, down, writing):
             continue
-        corners.append((down.level, across.level))
+        # Where one arm still reaches the corner, only a piece of the other side is missing, often by design.
+        if min(_missing(across, down), _missing(down, across)) > OVERSHOOT:
+            corners.append((down.level, across.level))
         for end, other in ((across, down), (down, across)):
             cut_off = [inner for inner in frame.open_ends[end.way] if _under_fold(frame, inner, end, other)]
             for arm in (end, *cut_off):
