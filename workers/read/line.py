@@ -20,6 +20,7 @@ SURE_OF_FIGURES = 0.9  # printed, or any printed word with a sign in it
 SURE_OF_WORD = 0.75
 SURE_OF_PROSE = 0.2  # any word of a long printed line, which is a form's instructions more often than an entry
 PROSE_CHARACTERS = 32
+LIKE_ACCENTS = frozenset("àáâãóôõùúû")  # a pixel or two apart at the height that our network reads
 # Joined-up writing and handwritten Chinese are known to us only from type faces, so none of it is trusted.
 UNTESTED = 0.8
 
@@ -92,6 +93,8 @@ def _state(word: Frames, prose: bool) -> str:
     text = word.best_text()
     if MARKS.search(text):
         return "foreign"
+    if not prose and not LIKE_ACCENTS.isdisjoint(text):
+        return "doubtful"
     least = SURE_OF_PROSE if prose else SURE_OF_WORD if text.isalpha() else SURE_OF_FIGURES
     return "sure" if word.log_likelihood(text) > math.log(least) else "doubtful"
 
