@@ -6,7 +6,7 @@ from ..tracks import Pair, Track
 from .frame import OVERSHOOT, TOUCH_PX, End, Frame
 
 LOST_ARM = px(75)  # the most that a corner may have lost of either rule
-MIN_LOSS = px(1.5)  # of both arms together: less is a break, not a lost corner
+MIN_LOSS = px(1.5)  # less is a break, not a lost corner
 FLAP_REACH = 1.4  # a flap that lies askew hides more of an inner rule than of the frame
 CREASE = px(2)  # of a lost arm that a fold's own edge may cross
 CLEAR_SHARE = 0.8  # of a lost arm that must be bare paper: what took the rule took the print as well
@@ -27,7 +27,7 @@ def repair_corners(frame: Frame, writing: Ink) -> tuple[Frame, list[Point]]:
         if taken & {across, down} or not _is_lost_corner(frame, across, down, writing):
             continue
         # Where one arm still reaches the corner, only a piece of the other side is missing, often by design.
-        if min(_missing(across, down), _missing(down, across)) > OVERSHOOT:
+        if min(_missing(across, down), _missing(down, across)) >= MIN_LOSS:
             corners.append((down.level, across.level))
         for end, other in ((across, down), (down, across)):
             cut_off = [inner for inner in frame.open_ends[end.way] if _under_fold(frame, inner, end, other)]
