@@ -9,6 +9,7 @@ from torch import nn
 from formmill.models.arrays import Array
 from formmill.models.networks import WEIGHTS
 
+from .learner import Learner, export_network
 from .specimens import draw_rules, draw_text, pick_face
 
 SEED = 1
@@ -89,32 +90,20 @@ def main() -> None:
     specimens = torch.from_numpy(np.stack([specimen(random, False) for _ in range(SPECIMENS)]))
     unseen = torch.from_numpy(np.stack([specimen(random, True) for _ in range(100)]))
     model = network().to(memory_format=torch.channels_last)
-    optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.01)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 1e-2, total_steps=STEPS, pct_start=0.1)
-    for step in range(STEPS):
+    learner = Learner(model, STEPS, peak_rate=1e-2, warm_up=0.1, weight_decay=0.01, fused=False)
+    for _ in range(STEPS):
         places = random.integers((SPECIMENS, SIDE - CROP, SIDE - CROP), size=(BATCH, 3))
         darkness, cover = pair(torch.stack([specimens[n, :, y : y + CROP, x : x + CROP] for n, y, x in places]))
-        loss = nn.functional.binary_cross_entropy_with_logits(model(darkness), cover)
-        optimiser.zero_grad()
-        loss.backward()
-        optimiser.step()
-        schedule.step()
-        if step % 500 == 0:
-            print(f"step {step}: loss {loss.item():.3f}", flush=True)
+        learner.step(nn.functional.binary_cross_entropy_with_logits(model(darkness), cover), tell_every=500)
     model = nn.Sequential(model, nn.Sigmoid()).eval()
     darkness, cover = pair(unseen)
     found, true = model(darkness) > 0.5, cover > 0.5
     print(f"F-measure on unseen faces: {2 * (found & true).sum() / (found.sum() + true.sum()):.3f}")
-    axes = {0: "count", 2: "height", 3: "width"}
-    torch.onnx.export(
-        model,
-        (darkness[:2],),
-        WEIGHTS / "descreen.onnx",
-        input_names=["darkness"],
-        output_names=["cover"],
-        dynamic_axes={"darkness": axes, "cover": {0: "count", 2: "inner_height", 3: "inner_width"}},
-        dynamo=False,
-    )
+    axes = {
+        "darkness": {0: "count", 2: "height", 3: "width"},
+        "cover": {0: "count", 2: "inner_height", 3: "inner_width"},
+    }
+    export_network(model, WEIGHTS / "descreen.onnx", {"darkness": darkness[:2]}, ["cover"], **axes)
 
 
 if __name__ == "__main__":

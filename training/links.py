@@ -19,10 +19,10 @@ from formmill.workers.fields.territory import map_fields
 from formmill.workers.pieces import find_pieces
 
 from .filled_tables import draw_form
+from .learner import Learner, export_network, use_one_core
 
 BODY_WIDTH, PAIR_WIDTH, ROUNDS = 48, 24, 4
 HELD_OUT = 40  # forms
-INPUTS = ["bodies", "pairs", "neighbours"]
 Example = dict[str, Tensor]
 
 
@@ -118,15 +118,11 @@ def train(examples: list[Example], epochs: int) -> Linker:
     torch.manual_seed(0)
     held_out, examples = examples[:HELD_OUT], examples[HELD_OUT:]
     network = Linker(examples[0]["bodies"].shape[-1], examples[0]["pairs"].shape[-1])
-    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.05, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 3e-3, epochs * len(examples), pct_start=0.08)
+    steps = epochs * len(examples)
+    learner = Learner(network, steps, peak_rate=3e-3, warm_up=0.08, weight_decay=0.05, longest_gradient=1.0)
     for epoch in range(epochs):
         for index in torch.randperm(len(examples)).tolist():
-            optimiser.zero_grad()
-            loss_of(network, examples[index])[0].backward()
-            nn.utils.clip_grad_norm_(network.parameters(), 1.0, foreach=True)
-            optimiser.step()
-            schedule.step()
+            learner.step(loss_of(network, examples[index])[0])
         with torch.no_grad():
             losses, counts = zip(*(loss_of(network, example) for example in held_out), strict=True)
         missed, false, strays = sum(counts).tolist()
@@ -138,13 +134,13 @@ def train(examples: list[Example], epochs: int) -> Linker:
 
 
 def export(network: Linker, example: Example, path: Path) -> None:
-    inputs = example["bodies"].float(), example["pairs"].float(), example["neighbours"]
+    inputs = {
+        "bodies": example["bodies"].float(),
+        "pairs": example["pairs"].float(),
+        "neighbours": example["neighbours"],
+    }
     outputs = ["verdicts", "strengths"]
-    axes = {name: {0: "bodies"} for name in (*INPUTS, *outputs)}
-    path.parent.mkdir(exist_ok=True)
-    torch.onnx.export(
-        network.eval(), inputs, path, input_names=INPUTS, output_names=outputs, dynamic_axes=axes, dynamo=False
-    )
+    export_network(network, path, inputs, outputs, **{name: {0: "bodies"} for name in (*inputs, *outputs)})
 
 
 def main() -> None:
@@ -153,8 +149,7 @@ def main() -> None:
     parser.add_argument("--epochs", type=int, default=7)
     parser.add_argument("--out", type=Path, default=WEIGHTS / "links.onnx")
     arguments = parser.parse_args()
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
+    use_one_core()
     examples = [make_example(seed) for seed in range(arguments.forms)]
     export(train(examples, arguments.epochs), examples[0], arguments.out)
 

@@ -10,6 +10,7 @@ from formmill.models.networks import WEIGHTS
 from formmill.workers.pieces import find_pieces
 from formmill.workers.preprocess.orientation import PATCH, cut_patches, letter_boxes
 
+from .learner import Learner, export_network
 from .specimens import draw_rules, draw_text, pick_face, warp
 
 SEED = 1
@@ -54,30 +55,15 @@ def main() -> None:
     patches = torch.from_numpy(np.concatenate([specimen(random, False) for _ in range(SPECIMENS)]))
     unseen = torch.from_numpy(np.concatenate([specimen(random, True) for _ in range(200)]))
     model = network().to(memory_format=torch.channels_last)
-    optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.05)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 5e-3, total_steps=STEPS, pct_start=0.15)
-    for step in range(STEPS):
+    learner = Learner(model, STEPS, peak_rate=5e-3, warm_up=0.15, weight_decay=0.05, fused=False)
+    for _ in range(STEPS):
         batch, turns = turned_four_ways(patches[torch.randint(len(patches), (BATCH,))])
-        loss = nn.functional.cross_entropy(model(batch), turns)
-        optimiser.zero_grad()
-        loss.backward()
-        optimiser.step()
-        schedule.step()
-        if step % 500 == 0:
-            print(f"step {step}: loss {loss.item():.3f}", flush=True)
+        learner.step(nn.functional.cross_entropy(model(batch), turns), tell_every=500)
     model = nn.Sequential(model, nn.Softmax(1)).eval()
     batch, turns = turned_four_ways(unseen[torch.randperm(len(unseen))])
     print(f"{len(patches)} patches; right on {(model(batch).argmax(1) == turns).float().mean():.1%} of unseen faces")
-    WEIGHTS.mkdir(exist_ok=True)
-    torch.onnx.export(
-        model,
-        (batch[:2],),
-        WEIGHTS / "orientation.onnx",
-        input_names=["patches"],
-        output_names=["chances"],
-        dynamic_axes={"patches": {0: "count"}, "chances": {0: "count"}},
-        dynamo=False,
-    )
+    rows = {0: "count"}
+    export_network(model, WEIGHTS / "orientation.onnx", {"patches": batch[:2]}, ["chances"], patches=rows, chances=rows)
 
 
 if __name__ == "__main__":

@@ -22,6 +22,7 @@ from formmill.workers.lines.strip import ROWS
 from formmill.workers.lines.strokes import JUDGED, STEP, evidence
 from formmill.workers.preprocess import prepare
 
+from .learner import Learner, export_network, use_one_core
 from .ruled_pages import ruled_page
 
 SEED = 7
@@ -82,11 +83,9 @@ def train(data: Array, steps: int) -> Strokes:
     rng = np.random.default_rng(SEED)
     torch.manual_seed(SEED)
     network = Strokes().to(memory_format=torch.channels_last)
-    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=0.02, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 6e-3, total_steps=steps, pct_start=0.08)
+    learner = Learner(network, steps, peak_rate=6e-3, warm_up=0.08, weight_decay=0.02)
     costs = torch.tensor([WRITING_COST] + [NEAR_COSTS.get(distance, RULE_COST) for distance in range(1, 10)])
-    mean = 0.0
-    for step in range(1, steps + 1):
+    for _ in range(steps):
         crops = np.stack([data[:, :, start : start + CROP] for start in rng.integers(data.shape[2] - CROP, size=BATCH)])
         batch = torch.from_numpy(crops)
         with torch.autocast("cpu", torch.bfloat16):
@@ -96,13 +95,7 @@ def train(data: Array, steps: int) -> Strokes:
         loss = nn.functional.binary_cross_entropy_with_logits(
             logits[ink].float(), (distance == 0).float(), costs[distance]
         )
-        optimiser.zero_grad()
-        loss.backward()
-        optimiser.step()
-        schedule.step()
-        mean += (loss.item() - mean) / min(step, 200)
-        if step % 500 == 0:
-            print(f"step {step}: loss {mean:.4f}", flush=True)
+        learner.step(loss, tell_every=500)
     return network.eval()
 
 
@@ -112,12 +105,10 @@ def main() -> None:
     parser.add_argument("--steps", type=int, default=12000)
     parser.add_argument("--out", type=Path, default=WEIGHTS / "strokes.onnx")
     arguments = parser.parse_args()
-    torch.set_num_threads(1)
-    torch.set_flush_denormal(True)
+    use_one_core()
     network = train(np.concatenate([examples(number) for number in range(arguments.pages)], axis=2), arguments.steps)
     sample = torch.zeros((1, 3, ROWS, CROP), dtype=torch.uint8)
-    names = {"input_names": ["strip"], "output_names": ["logits"], "dynamic_axes": {"strip": {3: "columns"}}}
-    torch.onnx.export(network, (sample,), arguments.out, dynamo=False, **names)
+    export_network(network, arguments.out, {"strip": sample}, ["logits"], strip={3: "columns"})
 
 
 if __name__ == "__main__":

@@ -12,6 +12,8 @@ from formmill.workers.classes.glyphs import GLYPH_SIDE
 from formmill.workers.classes.vote import Kind
 from formmill.workers.classes.whole_cell import FEATURES, Whole
 
+from ..learner import Learner, export_network
+
 PIXELS = GLYPH_SIDE**2
 
 
@@ -60,30 +62,19 @@ def fit(
 ) -> None:
     """`loss_of` takes a batch drawn from `examples`, which are row numbers."""
     steps = int(passes * len(examples) / batch)
-    optimiser = torch.optim.AdamW(model.parameters(), weight_decay=0.05, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 0.008, steps, pct_start=0.1, anneal_strategy="linear")
+    learner = Learner(model, steps, peak_rate=0.008, warm_up=0.1, weight_decay=0.05, anneal_strategy="linear")
     order = torch.cat([examples[torch.randperm(len(examples))] for _ in range(int(passes) + 1)])
-    recent, start = 0.0, time.process_time()
+    start = time.process_time()
     model.train()
     for step in range(steps):
-        loss = loss_of(order[step * batch : (step + 1) * batch])
-        optimiser.zero_grad()
-        loss.backward()
-        optimiser.step()
-        schedule.step()
-        recent += (loss.item() - recent) / min(step + 1, 100)
-    print(f"{steps} steps, last loss {recent:.4f}, {time.process_time() - start:.0f} CPU s", flush=True)
+        learner.step(loss_of(order[step * batch : (step + 1) * batch]))
+    print(f"{steps} steps, last loss {learner.recent_loss:.4f}, {time.process_time() - start:.0f} CPU s", flush=True)
     model.eval()
 
 
 def export(model: nn.Module, name: str, **shapes: Sequence[int]) -> None:
     """`shapes` gives each input's name and the shape of one of its rows."""
-    torch.onnx.export(
-        model.eval(),
-        tuple(torch.zeros(2, *shape) for shape in shapes.values()),
-        WEIGHTS / f"{name}.onnx",
-        input_names=list(shapes),
-        output_names=["odds"],
-        dynamic_axes={each: {0: "rows"} for each in (*shapes, "odds")},
-        dynamo=False,
+    inputs = {each: torch.zeros(2, *shape) for each, shape in shapes.items()}
+    export_network(
+        model, WEIGHTS / f"{name}.onnx", inputs, ["odds"], **{each: {0: "rows"} for each in (*shapes, "odds")}
     )
