@@ -29,10 +29,9 @@ from ..workers.whole_page import OUT_OF_MEMORY, PageFailed, blamed, run_page
 from .intake import open_scan
 from .output import check_writable, export_pages, export_spreadsheets, writing
 from .pool import Lost, Pool, announce
-from .settings import STAGE_SECONDS
+from .settings import FAILURES_SHOWN, STAGE_SECONDS
 
 LOCK = ".lock"
-FAILURES_SHOWN = 10
 FOLDER_LEASE_SECONDS = 10
 
 Progress = Callable[[str, int, int], None]  # what is being done, how much of it is, and of how much

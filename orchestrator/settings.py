@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 
 LEASE_SECONDS = 60.0
 STAGE_SECONDS = 300.0
+FAILURES_SHOWN = 10  # at the end of a command; the results have them all
 YOUNG_OBJECTS = 50_000  # between collections: a page makes many thousands, and next to no cycles
 M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3  # from malloc.h
 

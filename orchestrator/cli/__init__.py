@@ -7,8 +7,9 @@ import typer
 
 from ...models.errors import CannotStart
 from ..settings import keep_freed_memory, use_one_thread
-from . import batches, cluster, learn, run, separator, serve, watch
-from .shared import say
+from . import cluster, control, learn, run, separator, serve, status, submit, watch
+from .flags import spell_out_flags
+from .terminal import say
 
 app = typer.Typer(
     name="formmill",
@@ -25,13 +26,13 @@ for command in (
     run.demo,
     run.run,
     learn.learn,
-    batches.submit,
-    batches.status,
-    batches.export,
-    batches.retry,
-    batches.cancel,
-    batches.purge,
-    batches.inspect,
+    submit.submit,
+    status.status,
+    submit.export,
+    control.retry,
+    control.cancel,
+    control.purge,
+    status.inspect,
     serve.serve,
     watch.watch,
     separator.separator,
@@ -39,7 +40,7 @@ for command in (
     cluster.flower,
     cluster.cluster,
 ):
-    app.command()(command)
+    app.command()(spell_out_flags(command))
 
 
 def _print_version(asked: bool) -> None:

@@ -10,7 +10,9 @@ from typer import Argument, Exit, Option
 from ...models.errors import CannotStart
 from ...models.stages import SPLIT, STAGE_NAMES
 from ..settings import LEASE_SECONDS, STAGE_SECONDS, importing
-from .shared import BrokerUrl, DatabaseUrl, StageSeconds, cluster_broker, cluster_database, require_database_url, say
+from .connections import cluster_broker, cluster_database, require_database_url
+from .flags import BrokerUrl, DatabaseUrl, StageSeconds
+from .terminal import say
 
 ALL_STAGES = ",".join((SPLIT, *STAGE_NAMES))
 LEAST_IDLE_SECONDS = 10

@@ -2,7 +2,7 @@
 
 import logging
 
-from .shared import printable
+from .terminal import printable
 
 
 class _OneLine(logging.Formatter):

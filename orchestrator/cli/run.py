@@ -8,23 +8,8 @@ from typing import Annotated
 import typer
 
 from ..settings import STAGE_SECONDS, importing
-from .shared import (
-    CardNumbers,
-    Images,
-    Inputs,
-    NoRead,
-    Out,
-    Prices,
-    Profiles,
-    StageSeconds,
-    Words,
-    build_options,
-    counted,
-    describe_failures,
-    printable,
-    progress_bar,
-    say,
-)
+from .flags import Inputs, Out, PageFlags, StageSeconds
+from .terminal import counted, describe_failures, printable, progress_bar, say
 
 Workers = Annotated[int | None, typer.Option(metavar="N", min=1, help="Processes to use.  [default: all cores]")]
 
@@ -32,12 +17,8 @@ Workers = Annotated[int | None, typer.Option(metavar="N", min=1, help="Processes
 def run(
     inputs: Inputs,
     out: Out,
-    images: Images = False,
-    no_read: NoRead = False,
-    profiles: Profiles = None,
-    prices: Prices = None,
-    words: Words = None,
-    card_numbers: CardNumbers = False,
+    *,
+    flags: PageFlags,
     workers: Workers = None,
     stage_seconds: StageSeconds = STAGE_SECONDS,
 ) -> None:
@@ -50,9 +31,7 @@ def run(
             from ..local import run_files
             from ..pool import count_cores
 
-        options = build_options(
-            images=images, no_read=no_read, profiles=profiles, prices=prices, words=words, card_numbers=card_numbers
-        )
+        options = flags.load_options()
         found = find_inputs(inputs)
         with progress_bar() as progress:
             summary = run_files(found.files, out, options, workers or count_cores(), stage_seconds, progress)
@@ -78,4 +57,4 @@ def demo(out: Out = Path("demo"), workers: Workers = None) -> None:
     with writing(out):
         samples = write_samples(out / "scans")
     say(f"Drew {counted(len(samples), 'sample form')} in {out / 'scans'}.")
-    run(samples, out, images=True, workers=workers)
+    run(samples, out, flags=PageFlags(images=True), workers=workers)

@@ -7,7 +7,7 @@ from typer import Option
 
 from ...models.errors import CannotStart
 from ...models.geometry import PAGE_DPI
-from .shared import say
+from .terminal import say
 
 
 def separator(

@@ -9,19 +9,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 from ...models.errors import CannotStart
+from .connections import cluster_database
+from .flags import DatabaseUrl, PageFlags
 from .logs import log_to_terminal
-from .shared import (
-    CardNumbers,
-    DatabaseUrl,
-    Images,
-    NoRead,
-    Prices,
-    Profiles,
-    Words,
-    build_options,
-    cluster_database,
-    say,
-)
+from .terminal import say
 
 GRACE_SECONDS = 10  # for requests that are under way when the server is stopped
 
@@ -46,12 +37,8 @@ def serve(
             help="Told when a batch ends, signed with FORMMILL_WEBHOOK_SECRET.",
         ),
     ] = None,
-    images: Images = False,
-    no_read: NoRead = False,
-    profiles: Profiles = None,
-    prices: Prices = None,
-    words: Words = None,
-    card_numbers: CardNumbers = False,
+    *,
+    flags: PageFlags,
     database_url: DatabaseUrl = None,
 ) -> None:
     """Serve the API, the review screen and the metrics. The flags of `run` apply to what is uploaded."""
@@ -66,9 +53,7 @@ def serve(
         host=host,
         token=os.environ.get("FORMMILL_API_TOKEN", "").strip() or None,  # no flag: others can read a command line
         allowed_hosts=tuple(" ".join(allow_host or ()).replace(",", " ").lower().split()),
-        options=build_options(
-            images=images, no_read=no_read, profiles=profiles, prices=prices, words=words, card_numbers=card_numbers
-        ),
+        options=flags.load_options(),
         webhook=Webhook(webhook_url, os.environ.get("FORMMILL_WEBHOOK_SECRET", "")) if webhook_url else None,
         folder=folder,
     )

@@ -11,20 +11,10 @@ from typer import Argument, Option
 
 from ...models.errors import CannotStart
 from ..hot_folder.plan import PATIENCE_SECONDS, POLL_SECONDS, SETTLE_SECONDS, Plan
+from .connections import cluster_database
+from .flags import DatabaseUrl, PageFlags, Urgent
 from .logs import log_to_terminal
-from .shared import (
-    CardNumbers,
-    DatabaseUrl,
-    Images,
-    NoRead,
-    Prices,
-    Profiles,
-    Urgent,
-    Words,
-    build_options,
-    cluster_database,
-    say,
-)
+from .terminal import say
 
 
 def watch(
@@ -38,12 +28,8 @@ def watch(
         float, Option(metavar="N", min=0, help="How long an unreadable file must stay the same before it is set aside.")
     ] = PATIENCE_SECONDS,
     urgent: Urgent = False,
-    images: Images = False,
-    no_read: NoRead = False,
-    profiles: Profiles = None,
-    prices: Prices = None,
-    words: Words = None,
-    card_numbers: CardNumbers = False,
+    *,
+    flags: PageFlags,
     database_url: DatabaseUrl = None,
 ) -> None:
     """Feed the cluster from a hot folder, until stopped."""
@@ -52,9 +38,7 @@ def watch(
     from ..hot_folder.watcher import Watcher
     from ..output import check_writable
 
-    options = build_options(
-        images=images, no_read=no_read, profiles=profiles, prices=prices, words=words, card_numbers=card_numbers
-    )
+    options = flags.load_options()
     folder, out = folder.resolve(), out and out.resolve()
     plan = Plan(folder, options.model_dump_json(), out, urgent, poll_seconds, settle_seconds, patience_seconds)
     if not folder.is_dir():
