@@ -130,7 +130,6 @@ def run_worker(
 
     signals.task_failure.connect(on_failure, weak=False)
     signals.worker_process_init.connect(lambda **_: runner.forked(), weak=False)
-    warnings.simplefilter("ignore", CPendingDeprecationWarning)  # at each lost connection, of a setting made above
     logging.getLogger("formmill").setLevel(logging.INFO)
     app.set_current()
     app.set_default()
@@ -143,6 +142,8 @@ def run_worker(
         without_gossip=True,
         without_mingle=True,
     )
+    # At each lost connection Celery warns of a setting that is made above. Making the worker resets the filters.
+    warnings.simplefilter("ignore", CPendingDeprecationWarning)
     worker.start()
     return worker.exitcode or 0
 
