@@ -101,6 +101,9 @@ class HeldPage {
   async release({ later = false } = {}) {
     const claim = this.claim;
     this.claim = null;
-    if (claim) await api("DELETE", `/review/claims/${claim}`, { query: { later }, keepalive: true }).catch(() => {});
+    if (!claim) return;
+    const released = api("DELETE", `/review/claims/${claim}`, { query: { later }, keepalive: true }).catch(() => {});
+    this.saving = Promise.all([this.saving, released]); // after going back, a save needs the page to be free
+    await released;
   }
 }
