@@ -25,8 +25,12 @@ STOP_SECONDS = 60
 
 
 def free_port() -> int:
-    with socket.socket() as probe:
-        probe.bind((HOST, 0))
+    """One that the system gives to nobody else for the next minute, though a server may ask for it by number.
+
+    That is so because the end that closes a connection first stays in TIME_WAIT.
+    """
+    with socket.create_server((HOST, 0)) as probe, socket.create_connection(probe.getsockname()):
+        probe.accept()[0].close()
         return probe.getsockname()[1]
 
 

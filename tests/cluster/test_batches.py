@@ -43,7 +43,7 @@ def test_the_cluster_gives_what_run_gives(cluster, tmp_path):
     assert files_of(tmp_path / "cluster-out") == files_of(tmp_path / "run-out")
     assert [result["cells"][2]["text"] for result in results[:3]] == ["Candles"] * 3
     assert "too large" in results[3]["error"]
-    assert (tmp_path / "alive").exists()
+    wait_for((tmp_path / "alive").exists, "the worker's sign of life")
 
     (batch,) = submitted.stdout.splitlines()
     assert cluster.status(batch) == {"pages": 4, "pending": 0, "done": 3, "failed": 1}
@@ -145,14 +145,15 @@ def test_flower_refuses_a_stranger_and_counts_the_tasks(cluster, tmp_path):
                 return False
 
         def succeeded():
-            return sorted((task["name"], task["args"]) for task in web.get("/api/tasks?state=SUCCESS").json().values())
+            """A set, since a message that is slow to be claimed is sent again."""
+            return {(task["name"], task["args"]) for task in web.get("/api/tasks?state=SUCCESS").json().values()}
 
         wait_for(hears_the_worker, "Flower to hear the worker")
         for path in ("/", "/tasks", "/api/tasks"):
             assert [web.get(path, auth=auth).status_code for auth in (None, ("formmill", "a"))] == [401, 401]
         cluster.wait(cluster.submit(write_form(tmp_path / "a.png", 0)))
         wait_for(lambda: len(succeeded()) >= 7, "Flower to count the tasks")
-        assert succeeded() == sorted((f"formmill.{stage}", "(1,)") for stage in ["split", *SIX_STAGES])
+        assert succeeded() == {(f"formmill.{stage}", "(1,)") for stage in ["split", *SIX_STAGES]}
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,8 @@
-"""After each fault in mid-batch, every page has exactly one result, equal to that of `formmill run`."""
+"""After each fault in mid-batch, every page has exactly one result, equal to that of `formmill run`.
+
+Pages come in no fixed order: a file's later pages wait for the reconciler's next tick, while other files go ahead.
+Only the stages of one page are sure to follow each other.
+"""
 
 import json
 import os
@@ -10,7 +14,7 @@ from sqlalchemy import select
 from support.commands import wait_for
 
 from formmill.orchestrator.output import result_lines
-from formmill.storage.progress import read_backlog, read_totals
+from formmill.storage.progress import list_stages, read_backlog, read_totals
 from formmill.storage.tables import stages
 
 # Long enough that a live worker on a busy machine keeps its lease. Other tests keep the default, so that they
@@ -73,13 +77,13 @@ def test_redis_restarts_empty(cluster, faults, ends_as_run_does):
     start_and_hold(cluster, faults)
     cluster.redis.kill()
     cluster.redis.start()
-    faults.set("hold", "lines", 5)
+    faults.set("hold", "classes", 2)
     faults.release()
-    wait_for(faults.holder, "the worker to reach the last page")
+    wait_for(faults.holder, "the page's next stage to come through the new Redis")
     cluster.redis.kill()  # and this time a stage ends while it is away
     held = running_row(cluster)
     faults.release()
-    wait_for(lambda: "lines" not in read_backlog(cluster.database), f"page {held.page_id} to move on")
+    wait_for(lambda: "regions" in {row.name for row in list_stages(cluster.database, held.page_id)}, "the stage to end")
     cluster.redis.start()
     ends_as_run_does()
 
@@ -134,9 +138,9 @@ def test_the_only_worker_is_killed_and_redis_emptied(cluster, faults, ends_as_ru
 
 
 def test_a_slow_stage_keeps_its_lease(cluster, faults, ends_as_run_does):
-    start_and_hold(cluster, faults, **SHORT_LEASE)
+    start_and_hold(cluster, faults, FORMMILL_LEASE_SECONDS="6")
     first = running_row(cluster)
-    wait_for(lambda: running_row(cluster).lease_until > first.lease_until + 3, "the first lease to have run out")
+    wait_for(lambda: running_row(cluster).lease_until > first.lease_until + 3, "the lease to be renewed twice")
     assert running_row(cluster).token == first.token
     faults.release()
     ends_as_run_does()

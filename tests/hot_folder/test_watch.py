@@ -63,10 +63,10 @@ def write_in_halves(path, content):
 
 def write_page_by_page(path):
     """After each page the file is closed, and is a whole TIFF."""
-    for number in (4, 5):
+    for page in [small_form(number).copy() for number in (4, 5)]:
         time.sleep(PAUSE_SECONDS if path.exists() else 0)
         with TiffImagePlugin.AppendingTiffWriter(path, new=not path.exists()) as tiff:
-            small_form(number).copy().save(tiff, "TIFF", dpi=(300, 300))
+            page.save(tiff, "TIFF", dpi=(300, 300))
 
 
 def test_with_the_defaults_writers_that_pause_for_twenty_seconds_lose_nothing(cluster, hot, tmp_path):

@@ -13,7 +13,6 @@ from support.web import launched_chromium, opened_tab, serving
 
 from formmill.orchestrator.corrections import load_corrected
 from formmill.orchestrator.samples import Sheet, scan
-from formmill.storage import review_queue
 
 MARKUP = "<img src=x onerror=alert(1)>"
 DROP = """async ([name, content]) => {
@@ -164,9 +163,9 @@ def test_nothing_typed_is_lost_when_a_save_fails_or_the_page_is_taken(browser, s
         answer(tab, "Name")
 
         at(tab, "Note")
-        with sqlite.begin() as connection:  # as after a long sleep of the operator's machine
-            connection.exec_driver_sql("UPDATE reviews SET held_until = NULL")
-        assert review_queue.claim_page(sqlite)
+        # As after a long sleep of the operator's machine. In one step, or the tab's look-ahead could claim it between.
+        with sqlite.begin() as connection:
+            connection.exec_driver_sql("UPDATE reviews SET claim = 'another' WHERE page_id = ?", (pages[1],))
         answer(tab, "Note", "y")
         expect(tab.get_by_text("That page has gone to another operator")).to_be_visible()
     assert [values(sqlite, page) for page in pages] == [["Ida", "Ely"], ["x"]]
