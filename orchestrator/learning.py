@@ -28,6 +28,7 @@ from ..workers.regions.boxes import grown, holds
 from ..workers.words import lexicon
 
 FILLED_SHARE = 0.3  # of a sample's fields
+PERSONAL = {"name", "address", "postcode", "city"}  # meanings of labels
 PICTURE_SCALE = 0.5
 COLOURS: dict[RegionKind, tuple[int, int, int]] = {  # blue, green, red
     "customer_address": (200, 100, 0),
@@ -77,9 +78,8 @@ def learn_profile(
         ]
 
     doubted = [field for field in found if field.value] if filled is None else []
-    if filled is None:  # small print and pictures pass for the entries of a few fields on most blank forms
-        asking = sum(bool(field.label) and field.kind not in MARKS for field in single)
-        filled = len(_answered(single)) >= max(2, FILLED_SHARE * asking)
+    if filled is None:
+        filled = _seems_filled(single, boxes)
     entries = _entries(classification, reading, found) if filled else _written_in(classification, doubted)
     entries += [number for number, text in enumerate(reading.phrases) if mask_text(text.text) != text.text]
     marks = [bounds(field.polygon) for field in found if field.kind == "checkbox" or field.value == "present"]
@@ -99,14 +99,26 @@ def _upright(place: Place, placement: Placement) -> Box:
     return bounds(middles[:, :2].tolist())
 
 
-def _answered(fields: Sequence[Field]) -> list[Field]:
-    """The labelled fields whose value looks like an answer: more than a speck, and less than a sentence."""
-    lengths = [sum(map(str.isalnum, field.value)) for field in fields]
-    return [
-        field
-        for field, length in zip(fields, lengths, strict=True)
-        if field.label and field.kind not in MARKS and 3 <= length <= 45
-    ]
+def _seems_filled(fields: Sequence[Field], regions: Mapping[RegionKind, Box]) -> bool:
+    """Prices, small print and the seller's own numbers pass for entries on most blank forms, but no blank says who
+    its customer is. So where a form asks that, those fields decide."""
+    sender, customer = regions.get("return_address"), regions.get("customer_address")
+    asking = [field for field in fields if field.label and field.kind not in MARKS]
+    asking = [field for field in asking if not (sender and holds(grown(sender, px(8)), bounds(field.polygon)))]
+    personal = [field for field in asking if any(hit.meanings & PERSONAL for hit in lexicon().find(field.label))]
+    personal = personal or [one for one in asking if customer and holds(grown(customer, px(3)), bounds(one.polygon))]
+    if personal:
+        return 2 * sum(map(_is_answered, personal)) >= len(personal)
+    return sum(map(_is_answered, asking)) >= max(2, FILLED_SHARE * len(asking))
+
+
+def _is_answered(field: Field) -> bool:
+    """Whether its value is more than a speck, less than a sentence, and not the next caption."""
+    return 3 <= sum(map(str.isalnum, field.value)) <= 45 and not _is_caption(field.value)
+
+
+def _is_caption(text: str) -> bool:
+    return sum(hit.share for hit in lexicon().find(text)) > 0.8
 
 
 def _written_in(classification: Classification, fields: Sequence[Field]) -> list[int]:
@@ -117,7 +129,7 @@ def _written_in(classification: Classification, fields: Sequence[Field]) -> list
 
 def _entries(classification: Classification, reading: Reading, fields: Sequence[Field]) -> list[int]:
     """The phrases that somebody filled in: handwriting, and the typed values of fields."""
-    captions = {text.text for text in reading.phrases if sum(hit.share for hit in lexicon().find(text.text)) > 0.8}
+    captions = {text.text for text in reading.phrases if _is_caption(text.text)}
     values = [(grown(bounds(field.polygon), px(1)), field.value) for field in fields if field.value]
     return [
         number

@@ -81,3 +81,13 @@ def test_learning_again_keeps_the_edited_profile(tmp_path):
     learn(tmp_path / "blank.png", "club", tmp_path / "profiles")
     assert (tmp_path / "profiles/club.json.bak").read_text() == "{ my edits"
     assert [profile.name for profile in load_profiles(tmp_path / "profiles")] == ["club"]
+
+
+def test_a_blank_whose_seller_gives_labelled_details_is_not_taken_for_a_filled_sample():
+    sample = Sheet(110, 60)
+    for line, text in enumerate(("Email: post@example.org", "Website: www.example.org", "Phone: 555 0100")):
+        sample.print(text, (8, 10 + 6 * line), 10)
+    sample.caption("Name", sample.table((8, 34), [94], [12])[0][0], 8)
+    lesson = learn_profile(scan(sample).scan, "shop")
+    assert not lesson.filled
+    assert any("0100" in text for _, text in lesson.profile.lines)

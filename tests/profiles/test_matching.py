@@ -11,6 +11,7 @@ from formmill.models.cell import Layout
 from formmill.models.geometry import MM, bounds
 from formmill.models.rule import Rule
 from formmill.orchestrator.samples import Sheet, true_ruling, true_writing
+from formmill.orchestrator.samples.truth import box_of
 from formmill.workers.pieces import find_pieces
 from formmill.workers.profiles import match_profile
 
@@ -73,3 +74,39 @@ def test_a_copy_that_was_printed_smaller_or_larger_matches(scale):
         replace(true_ruling(page.sheet), rules=rules, writing=find_pieces(ink > 127)), Layout(), [seller(3)]
     )
     assert all(page.verdicts(match.regions, lambda box: np.rint(np.divide(box, scale)).astype(int)).values())
+
+
+def with_ink(page, change):
+    """The ruling of a page whose writing was changed in place."""
+    change(ink := true_writing(page.sheet).copy())
+    return replace(true_ruling(page.sheet), writing=find_pieces(ink))
+
+
+@pytest.mark.parametrize(
+    ("kept", "pale"),
+    [(slice(0), ["items", "payment"]), (slice(None, None, 3), ["return_address", "items", "payment"])],
+    ids=["lost", "in crumbs"],
+)
+def test_a_scan_that_lost_the_pale_print_still_matches_and_keeps_its_regions(kept, pale):
+    page = draw_order(2, filled=True)
+
+    def fade(ink):
+        for kind in pale:
+            left, top, right, bottom = box_of(page.extents[kind])
+            crumbs = np.zeros((bottom - top, right - left), bool)
+            crumbs[kept] = True
+            ink[top:bottom, left:right] &= crumbs
+
+    verdicts = page.verdicts(match_profile(with_ink(page, fade), Layout(), [seller(2)]).regions)
+    assert verdicts["items"]
+    assert verdicts["customer_address"]
+
+
+def test_the_same_form_with_another_seller_s_address_is_a_stranger():
+    page = draw_order(2, filled=True)
+    left, top, right, bottom = box_of(page.extents["return_address"])
+
+    def readdress(ink):
+        ink[top:bottom, left:right] = ink[top:bottom, left:right][::-1, ::-1].copy()
+
+    assert match_profile(with_ink(page, readdress), Layout(), [seller(2)]) is None

@@ -1,7 +1,7 @@
 """Finds a profile's anchors among the words of a page, by the constraint graph that its sample gives."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,6 +17,7 @@ SCALES = 0.62, 1.6  # of the page or of a block, against the sample
 MOST_LABELS = 6  # for one anchor
 NEIGHBOURS = 6
 SLACK = px(1.0)
+UNMOVED = px(3)  # by how much the shifts of anchors differ on a page that only bent in the scanner
 STRETCH = 0.05  # of the distance between two anchors that keep their places to each other
 
 
@@ -28,6 +29,14 @@ class Anchoring:
     page: Array
     missing: Array  # on the sample, the anchors that were not found
     scale: float
+    faded: Array = field(
+        default_factory=lambda: np.zeros((0, 4))
+    )  # those of `missing` whose place is bare, or in crumbs
+    crumbled: Array = field(default_factory=lambda: np.zeros((0, 4)))  # the latter alone
+
+    @property
+    def shifts(self) -> Array:
+        return centres(self.page) - centres(self.sample) * self.scale
 
     @property
     def share(self) -> float:
@@ -36,8 +45,7 @@ class Anchoring:
     @property
     def unmoved(self) -> float:
         """The share of those found that lie to each other as on the sample."""
-        shifts = centres(self.page) - centres(self.sample) * self.scale
-        return float((abs(shifts - np.median(shifts, axis=0)).max(axis=1) < px(3)).mean())
+        return float((abs(self.shifts - np.median(self.shifts, axis=0)).max(axis=1) < UNMOVED).mean())
 
 
 def centres(boxes: Array) -> Array:

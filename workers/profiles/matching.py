@@ -12,12 +12,14 @@ from ...models.region import Region
 from ...models.ruling import Ruling
 from .anchoring import LEAST_LIKENESS, Anchoring, alike, centres, find_anchors
 from .placing import Placer, inside
+from .second_look import look_again
 from .shapes import Shapes, find_shapes, from_text, in_pixels
 from .stencil import find_print
 
 KEY_ANCHORS = 10  # of each profile, for the shortlist
 SHORTLIST = 3
 LEAST_SHARES = 0.75, 0.5  # of a profile's anchors: where its blocks have moved about, and where none has
+LEAST_LEFT = 0.35  # of them, where the rest have faded
 LEAST_ANCHORS = 4
 TELLING_ANCHORS = 4  # a region with this many anchors, and none of them found, is not on the page
 
@@ -27,7 +29,10 @@ def match_profile(ruling: Ruling, layout: Layout, profiles: Sequence[Profile]) -
     profiles = [profile for profile in profiles if len(profile.anchors) >= LEAST_ANCHORS]
     if not profiles or not len((words := find_shapes(ruling.writing)).boxes):
         return None
-    tried = [(profile, find_anchors(profile, words)) for profile in _shortlist(profiles, words)]
+    tried = [
+        (profile, look_again(profile, find_anchors(profile, words), ruling.writing))
+        for profile in _shortlist(profiles, words)
+    ]
     fitting = [(profile, anchoring) for profile, anchoring in tried if _fits(profile, anchoring)]
     if not fitting:
         return None
@@ -53,14 +58,26 @@ def _shortlist(profiles: Sequence[Profile], words: Shapes) -> list[Profile]:
 
 
 def _fits(profile: Profile, anchoring: Anchoring) -> bool:
-    """Sellers who share a stationer's form differ in little but their own address, so that must be there too."""
-    sender = profile.regions.get("return_address")
-    if sender and _lacks(in_pixels([sender], profile.size)[0], anchoring, 0.25):
-        return False
     if len(anchoring.sample) < LEAST_ANCHORS:
         return False
+    sender = profile.regions.get("return_address")
+    if sender and _other_sender(in_pixels([sender], profile.size)[0], anchoring):
+        return False
     # The usual captions in the usual type are on a stranger's form too, but they lie elsewhere.
-    return anchoring.share >= np.interp(anchoring.unmoved, (0.6, 0.95), LEAST_SHARES)
+    return anchoring.share >= np.interp(anchoring.unmoved, (0.6, 0.95), LEAST_SHARES) or _only_faded(anchoring)
+
+
+def _other_sender(box: Array, anchoring: Anchoring) -> bool:
+    """Sellers who share a stationer's form differ in little but their own address, so that must be there too,
+    if only in crumbs."""
+    missing, crumbled = (int(inside(box, anchors).sum()) for anchors in (anchoring.missing, anchoring.crumbled))
+    return _lacks(box, anchoring, 0.25) and not (_only_faded(anchoring) and crumbled >= 0.6 * missing)
+
+
+def _only_faded(anchoring: Anchoring) -> bool:
+    """Whether this is the sample's page less its pale print: nothing has moved, and little stands in its place."""
+    overprinted = len(anchoring.missing) - len(anchoring.faded)
+    return anchoring.unmoved >= 0.9 and anchoring.share >= LEAST_LEFT and overprinted <= len(anchoring.sample) / 4
 
 
 def _lacks(box: Array, anchoring: Anchoring, share: float = 0.0) -> bool:
@@ -79,7 +96,7 @@ def _lay_over(profile: Profile, anchoring: Anchoring, ruling: Ruling) -> Match:
             confidence=0.5 + anchoring.share / 2,
         )
         for number, (kind, box) in enumerate(zip(profile.regions, boxes, strict=True))
-        if not _lacks(box, anchoring)
+        if not _lacks(box, anchoring) or (_only_faded(anchoring) and placer.still_ruled(box))
     )
     fields = []
     for field in profile.fields:

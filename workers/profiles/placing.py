@@ -38,6 +38,14 @@ class Placer:
         nearest = _gaps(np.tile(points, 2)[:, None], anchoring.sample).argmin(axis=1)
         return centres(anchoring.page[nearest]) + (points - centres(anchoring.sample[nearest])) * anchoring.scale
 
+    def still_ruled(self, box: Array) -> bool:
+        """Whether most of the rules in a box of the sample are on the page, where the nearest anchors put them."""
+        rules = self.sample_rules[inside(box + np.array([-NEAR, -NEAR, NEAR, NEAR]), self.sample_rules)]
+        if not len(rules) or not len(self.page_rules):
+            return False
+        gaps = _gaps(np.tile(self.shifts(centres(rules)), 2)[:, None], self.page_rules)
+        return bool((gaps.min(axis=1) < px(1)).mean() > 0.5)
+
     def _guides(self, box: Array, others: Sequence[Array]) -> Array:
         """The anchors in the box, and those that head it; failing these, the nearest."""
         anchors = self.anchoring.sample

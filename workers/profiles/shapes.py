@@ -40,6 +40,20 @@ def word_boxes(ink: Ink, gap: int) -> Array:
     return _words(_letters(ink), gap)[0]
 
 
+def densities_in(ink: Ink, boxes: Array) -> tuple[Array, Array, Array]:
+    """The densities of whatever lies in each box, word or not; the share of each under ink, and under whole letters."""
+    rows, columns = SHAPE_ROWS * FINE, SHAPE_COLUMNS * FINE
+    fine = np.zeros((len(boxes), rows, columns), np.float32)
+    lettered = np.zeros(len(boxes))
+    for number, (left, top, right, bottom) in enumerate(np.rint(boxes).astype(int).tolist()):
+        box = left, top, max(right, left + 1), max(bottom, top + 1)
+        near = ink.within(box)
+        fine[number] = cv2.resize(near.mask(box).astype(np.float32), (columns, rows), interpolation=cv2.INTER_AREA)
+        lettered[number] = near.paint(2 * (near.boxes[:, 3] - near.boxes[:, 1]) > bottom - top, box).mean()
+    coarse = _blur(rows, SHAPE_ROWS).T @ fine @ _blur(columns, SHAPE_COLUMNS)
+    return coarse.reshape(-1, SHAPE_ROWS * SHAPE_COLUMNS), fine.mean(axis=(1, 2)), lettered
+
+
 def likeness(first: Array, second: Array) -> Array:
     """The correlation of each of some densities with each of others, less what all words share: dark middle rows."""
     return _unit(first) @ _unit(second).T
