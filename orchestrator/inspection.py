@@ -24,14 +24,14 @@ from .output import writing
 def write_inspection(database: Engine, page: PageRow, folder: Path) -> list[StageRow]:
     """A run keeps no intermediates, so its pages give only their timings, pictures and result."""
     stages = list_stages(database, page.id)
+    pictures = get_pictures(database, page.id)
     with writing(folder):
         _write_json(folder / "stages.json", {"page": asdict(page), "stages": [asdict(stage) for stage in stages]})
         for number, (stage, declared) in enumerate(STAGES.items(), 1):
-            for name, data in get_artifacts(database, page.id, declared.gives).items():
+            for name, data in get_artifacts(database, page.id, set(declared.gives) - pictures.keys()).items():
                 stem = f"{number}-{stage}.{name}"
-                if not isinstance(value := unpack(data), bytes):  # the preview is among the pictures
-                    _write_json(folder / f"{stem}.json", _spell(value, folder, stem))
-        for name, data in get_pictures(database, page.id).items():
+                _write_json(folder / f"{stem}.json", _spell(unpack(data), folder, stem))
+        for name, data in pictures.items():
             (folder / name).write_bytes(data)
         if stored := load_result(database, page.id):
             _write_json(folder / "result.json", stored.result)

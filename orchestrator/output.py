@@ -30,7 +30,8 @@ def outcomes(database: Engine, batch_id: str, pictures: bool = True) -> Iterator
     """A batch's finished pages in input order. Every export is made from these."""
     for page in corrected(database, batch_id, stream_results(database, batch_id)):
         to_source = np.eye(3) if page.to_source is None else np.array(page.to_source)
-        yield Outcome(page.result, get_pictures(database, page.id) if pictures else {}, to_source)
+        shown = pictures and page.result.status == "done"  # a page that failed late on the cluster has its preview
+        yield Outcome(page.result, get_pictures(database, page.id) if shown else {}, to_source)
 
 
 def result_lines(database: Engine, batch_id: str) -> Iterator[bytes]:

@@ -1,6 +1,7 @@
 """The stage graph, declared once for `run` and for the cluster."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from inspect import signature
 from time import process_time
@@ -27,11 +28,16 @@ from .lines import remove_rules
 from .orders import mask_cards, read_order
 from .pictures import caption_pieces, draw_pictures, draw_preview
 from .preprocess import find_barcodes, prepare
-from .profiles import drop_print, match_profile, name_fields, recall_print
+from .profiles import Recalled, drop_print, match_profile, name_fields, recall_print, with_print
 from .read import read_page
 from .regions import find_regions
 
 Values = dict[str, Any]
+
+
+def pictures_among(values: Values) -> dict[str, bytes]:
+    """A value that is named like a file is a finished picture. No stage needs it, and it is stored as it is."""
+    return {name: value for name, value in values.items() if "." in name}
 
 
 @dataclass(frozen=True)
@@ -77,19 +83,18 @@ def _classes(page: Page, ruling: Ruling, layout: Layout, grouping: Grouping) -> 
 
 def _read(
     page: Page, ruling: Ruling, layout: Layout, grouping: Grouping, classification: Classification, match: Match | None
-) -> tuple[Reading, tuple[Field, ...]]:
+) -> tuple[Reading, tuple[Field, ...], Recalled | None]:
     reading = read_page(page, grouping, classification, layout.combs)
-    with_print = recall_print(match, page, layout, grouping, classification, reading)
-    fields = label_fields(page, ruling.rules, layout, *with_print)
+    recalled = recall_print(match, page, layout, grouping, classification)
+    fields = label_fields(page, ruling.rules, layout, *with_print(recalled, grouping, classification, reading))
     reading = unread_signatures(classification, reading, fields)
-    return reading, name_fields(fields, match, page, grouping, classification) if match else fields
+    return reading, name_fields(fields, match, page, grouping, classification) if match else fields, recalled
 
 
 def _regions(
     page: Page,
     placement: Placement,
     barcodes: tuple[Barcode, ...],
-    preview: bytes,
     ruling: Ruling,
     layout: Layout,
     grouping: Grouping,
@@ -98,13 +103,14 @@ def _regions(
     options: Options,
     reading: Reading | None = None,
     fields: tuple[Field, ...] = (),
+    recalled: Recalled | None = None,
 ) -> tuple[Outcome]:
     """Comes last, so that the words that were read for the fields' labels serve as anchors too."""
     regions = find_regions(ruling, layout, classification, reading, match, options.words)
     order = None
     if reading and regions:
-        with_print = recall_print(match, page, layout, grouping, classification, reading)
-        order = read_order(page, layout, *with_print, fields, regions, options.prices, ruling.rules)
+        whole = with_print(recalled, grouping, classification, reading)
+        order = read_order(page, layout, *whole, fields, regions, options.prices, ruling.rules)
     result = assemble(
         placement,
         layout,
@@ -119,17 +125,17 @@ def _regions(
         barcodes=barcodes,
     )
     captions = caption_pieces(fields, classification, reading)
-    pictures = {"scan.jpg": preview, **draw_pictures(ruling, grouping, options.images, captions)}
+    pictures = draw_pictures(ruling, grouping, options.images, captions)
     return (Outcome(result if options.card_numbers else mask_cards(result), pictures, placement.to_source),)
 
 
 STAGES = {
-    "preprocess": Stage(_preprocess, ("page", "placement", "barcodes", "preview")),
+    "preprocess": Stage(_preprocess, ("page", "placement", "barcodes", "scan.jpg")),
     "lines": Stage(_lines, ("ruling",)),
     "corners": Stage(_corners, ("layout",)),
     "fields": Stage(_fields, ("grouping", "match")),
     "classes": Stage(_classes, ("classification",)),
-    "read": Stage(_read, ("reading", "fields")),
+    "read": Stage(_read, ("reading", "fields", "recalled")),
     "regions": Stage(_regions, ("outcome",)),
 }
 
@@ -137,9 +143,17 @@ STAGES = {
 def run_stages(scan: Scan, options: Options) -> tuple[Values, dict[str, float]]:
     """Every value of one page, the last being its `outcome`, and each stage's CPU seconds."""
     values: Values = {"scan": scan, "options": options}
+    return values, fill_in(values)
+
+
+def fill_in(values: Values, around: Callable[[str], AbstractContextManager[Any]] = nullcontext) -> dict[str, float]:
+    """Adds what each stage gives to `values`, running it inside `around(its name)`. Returns their CPU seconds."""
     seconds = {}
-    for name in stage_names(options.read):
+    for name in stage_names(values["options"].read):
         start = process_time()
-        values |= STAGES[name].run(values)
+        with around(name):
+            values |= STAGES[name].run(values)
         seconds[name] = process_time() - start
-    return values, seconds
+    outcome: Outcome = values["outcome"]
+    values["outcome"] = replace(outcome, pictures=pictures_among(values) | outcome.pictures)
+    return seconds

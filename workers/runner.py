@@ -20,7 +20,7 @@ from ..storage.queue import Claim, Ticket
 from ..storage.uploads import whole_file
 from ..storage.values import pack, unpack
 from .decode import count_pages, decode_page, split_pages
-from .graph import STAGES, Values
+from .graph import STAGES, Values, pictures_among
 from .whole_page import OUT_OF_MEMORY, PageFailed, blamed
 
 CUT_PAGES, CUT_BYTES = 20, 16 << 20  # a split commits when it has this many of either
@@ -78,7 +78,8 @@ class Runner:
             found = (outcome.result, outcome.pictures, outcome.to_source.tolist())
             return patiently(lambda: queue.finish(self.database, claim, time.process_time() - start, *found))
         names = stage_names(values["options"].read)
-        packed = {name: pack(value) for name, value in gave.items()}
+        pictures = pictures_among(gave)
+        packed = {name: pack(value) for name, value in gave.items() if name not in pictures} | pictures
         values.pop("scan", None)
         return self._advance(claim, start, packed, names[names.index(claim.stage) + 1], values | gave)
 

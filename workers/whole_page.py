@@ -1,16 +1,15 @@
 """Takes a page through every stage in memory, and words what goes wrong."""
 
 import logging
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from ..models.errors import UnreadableScan
 from ..models.options import Options
 from ..models.scan import Scan
-from ..models.stages import STAGE_NAMES, stage_names
+from ..models.stages import STAGE_NAMES
 from .assemble import Outcome
-from .graph import STAGES, Values
+from .graph import Values, fill_in
 
 OUT_OF_MEMORY = "its process ran out of memory"
 
@@ -41,14 +40,15 @@ def run_page(
 ) -> tuple[Outcome, dict[str, float]]:
     """One page through every stage, in memory, and the CPU seconds of each."""
     values: Values = {"options": options}
-    seconds = {}
-    for stage in stage_names(options.read):
+
+    @contextmanager
+    def guarded(stage: str) -> Iterator[None]:
         entering(stage)
-        start = time.process_time()
         with blamed(stage):
             if stage == STAGE_NAMES[0]:
                 values["scan"] = decode()
-            values |= STAGES[stage].run(values)
-        values.pop("scan", None)
-        seconds[stage] = time.process_time() - start
+            yield
+        values.pop("scan", None)  # it may be many times the size of the upright page
+
+    seconds = fill_in(values, guarded)
     return values["outcome"], seconds

@@ -54,6 +54,7 @@ def test_the_cluster_gives_what_run_gives(cluster, tmp_path):
     assert stages[0]["worker"] == stages[2]["worker"] != stages[1]["worker"]
     assert len(json.loads((inspected / "3-corners.layout.json").read_text())["cells"]) == 4
     assert (inspected / "2-lines.ruling.writing.png").read_bytes().startswith(b"\x89PNG")
+    assert (inspected / "scan.jpg").read_bytes() == (tmp_path / "run-out" / "report" / "2.jpg").read_bytes()
 
     assert "Would remove 1 batch" in cluster.formmill("purge", "--older-than", "0s", "--dry-run").stdout
     assert "Removed 0 batches" in cluster.formmill("purge", "--older-than", "1d").stdout

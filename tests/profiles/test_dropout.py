@@ -10,7 +10,7 @@ from formmill.models.reading import Reading
 from formmill.orchestrator.samples import true_layout, true_page, true_ruling
 from formmill.storage.values import pack, unpack
 from formmill.workers.pieces import find_pieces
-from formmill.workers.profiles import drop_print, recall_print
+from formmill.workers.profiles import drop_print, recall_print, with_print
 from formmill.workers.profiles.stencil import fit_patches
 
 
@@ -57,16 +57,12 @@ def test_without_its_picture_a_profile_drops_nothing():
 def test_captions_come_back_from_the_profile_and_a_new_price_from_the_page():
     page = club_card(price="18.50")
     match = match_of(page, profile_of(club_card(price="16.50")))
-    nothing = find_pieces(np.zeros(page.image.shape, bool))
+    nothing = Grouping(find_pieces(np.zeros(page.image.shape, bool)), np.zeros(0, np.uint16))
     empty = Classification(cells={}, phrases=())
-    grouping, classification, reading = recall_print(
-        match,
-        true_page(page),
-        true_layout(page),
-        Grouping(nothing, np.zeros(0, np.uint16)),
-        empty,
-        Reading(phrases=(), cells={}),
-    )
+    recalled = unpack(
+        pack(recall_print(match, true_page(page), true_layout(page), nothing, empty))
+    )  # as on the cluster
+    grouping, classification, reading = with_print(recalled, nothing, empty, Reading(phrases=(), cells={}))
     assert [text.text for text in reading.phrases] == ["Garden club renewal", "18.50", *CAPTIONS]
     assert [reading.cells[number].text for number in range(1, 6)] == list(CAPTIONS)
     for phrase, true in zip(classification.phrases, faultless(page)[1].phrases, strict=True):

@@ -4,6 +4,6 @@ from .dropout import drop_print
 from .learning import make_profile
 from .matching import match_profile
 from .naming import name_fields
-from .recall import recall_print
+from .recall import Recalled, recall_print, with_print
 
-__all__ = ["drop_print", "make_profile", "match_profile", "name_fields", "recall_print"]
+__all__ = ["Recalled", "drop_print", "make_profile", "match_profile", "name_fields", "recall_print", "with_print"]
