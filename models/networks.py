@@ -1,12 +1,16 @@
 """Loads trained networks, once in each process and only when first used, so that none crosses a fork."""
 
+import os
 from functools import cache
 from pathlib import Path
 
 import numpy as np
-import onnxruntime
 
 from .arrays import Array
+
+# Read on import. Otherwise ONNX Runtime reports to Microsoft, from threads that a fork would cut off.
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"
+import onnxruntime
 
 WEIGHTS = Path(__file__).parent / "weights"
 
