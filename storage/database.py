@@ -1,5 +1,6 @@
 """Opens a database, checks that its tables are this release's, and puts its failures into plain words."""
 
+import sqlite3
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -15,6 +16,7 @@ FOLDER_DATABASE = "formmill.sqlite"  # in the output folder of a run
 MIGRATIONS = Path(__file__).parent / "migrations"
 CONNECT_SECONDS = 5
 SQLITE_BUSY_SECONDS = 60
+LEAST_SQLITE = (3, 35)  # the first with RETURNING
 UPGRADE_LOCK = 0x666F726D  # PostgreSQL advisory lock: one upgrade at a time
 OUTAGE_SECONDS = 120  # how long a worker waits for the database to come back
 
@@ -59,6 +61,8 @@ def connect(url: str | URL, worker_idle_seconds: float | None = None) -> Engine:
     except (ArgumentError, ValueError):
         url = URL.create("unknown")
     if url.get_backend_name() == "sqlite":
+        if sqlite3.sqlite_version_info < LEAST_SQLITE:
+            raise CannotStart(f"This Python has SQLite {sqlite3.sqlite_version}: use one with 3.35 or later.")
         database = create_engine(url, connect_args={"timeout": SQLITE_BUSY_SECONDS}, hide_parameters=True)
         event.listen(database, "connect", _set_up_sqlite)
         return database
@@ -68,13 +72,19 @@ def connect(url: str | URL, worker_idle_seconds: float | None = None) -> Engine:
             "with any @ in the password as %40."
         )
     # Without keepalives, a server that vanishes would block its clients for hours.
-    defaults = {"connect_timeout": CONNECT_SECONDS, "keepalives_idle": 30, "tcp_user_timeout": 60_000}
-    arguments: dict[str, Any] = {name: value for name, value in defaults.items() if name not in url.query}
+    defaults: dict[str, Any] = {"connect_timeout": CONNECT_SECONDS, "keepalives_idle": 30, "tcp_user_timeout": 60_000}
+    defaults["client_encoding"] = "utf8"  # else a database that was made in the C locale answers in bytes
+    arguments = {name: value for name, value in defaults.items() if name not in url.query}
     if worker_idle_seconds:
         limit = f"-c idle_in_transaction_session_timeout={worker_idle_seconds:.0f}s"
         arguments["options"] = " ".join([limit, *url.normalized_query.get("options", ())])
-    url = url.set(drivername="postgresql+psycopg")
-    return create_engine(url, connect_args=arguments, pool_pre_ping=not worker_idle_seconds, hide_parameters=True)
+    return create_engine(
+        url.set(drivername="postgresql+psycopg"),
+        connect_args=arguments,
+        isolation_level="READ COMMITTED",  # the queue counts on each statement seeing what has been committed since
+        pool_pre_ping=not worker_idle_seconds,
+        hide_parameters=True,
+    )
 
 
 def upgrade(database: Engine) -> None:

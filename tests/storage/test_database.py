@@ -2,11 +2,13 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 from sqlalchemy import inspect, text
-from support.servers import new_database
+from support.batches import store
+from support.servers import administer, new_database
 
 import formmill.storage.pages  # noqa: F401 (loads every module that declares a table)
 from formmill.models.errors import CannotStart
 from formmill.orchestrator.cluster.servers import free_port
+from formmill.storage.batches import get_batch
 from formmill.storage.database import connect, open_database, open_folder, upgrade
 from formmill.storage.sql import storable
 from formmill.storage.tables import metadata
@@ -26,6 +28,16 @@ def test_missing_tables_say_what_to_do(postgres):
     upgrade(engine)
     engine.dispose()
     open_database(url).dispose()
+
+
+def test_the_servers_own_defaults_play_no_part(postgres):
+    administer(postgres, "CREATE DATABASE unusual TEMPLATE template0 ENCODING SQL_ASCII")
+    administer(postgres, "ALTER DATABASE unusual SET default_transaction_isolation = serializable")
+    upgrade(engine := connect(postgres.url("unusual")))
+    assert get_batch(engine, store(engine, b"scan", name="注文").batch_id).name == "注文"
+    with engine.connect() as connection:
+        assert connection.scalar(text("SHOW transaction_isolation")) == "read committed"
+    engine.dispose()
 
 
 @pytest.mark.parametrize(("revision", "advice"), [("0000", "older than this release"), ("9999", "newer formmill")])
