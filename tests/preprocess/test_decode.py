@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PIL import Image
 from support import pdfs
-from support.pictures import old_jpeg_page, plain_page, saved, tiff, tiled_page
+from support.pictures import old_jpeg_page, plain_page, planar_page, saved, tiff, tiled_page
 
 from formmill.models.errors import UnreadableScan
 from formmill.workers.decode import (
@@ -51,8 +51,16 @@ def outcomes(file):
         tiff(plain_page(255 - RAMP, t262=0)),
         tiff(plain_page((255 - RAMP).astype(np.uint16) * 257, t262=0)),
         tiff(tiled_page(RAMP, 16)),
+        tiff(plain_page(RAMP.astype(np.uint32) * 0x01010101)),
+        tiff(planar_page(RAMP.astype(np.uint16) * 257)),
+        tiff(plain_page(np.dstack([0 * RAMP, 255 - RAMP]), t258=[8, 8], t277=2, t338=1)),
+        b"P6 3 2 65535 " + np.dstack([RAMP.astype(int) * 257] * 3).astype(">u2").tobytes(),
+        saved(RAMP, icc_profile=bytes(2_000_000)),
     ],
-    ids=["8", "16", "12 in 16", "float", "big", "RGB", "alpha", "CMYK", "negative 8", "negative 16", "tiled"],
+    ids=[
+        *("8", "16", "12 in 16", "float", "big", "RGB", "alpha", "CMYK", "negative 8", "negative 16", "tiled"),
+        *("32", "planes of 16", "premultiplied", "deep PNM", "large profile"),
+    ],
 )
 def test_levels_are_those_that_a_viewer_shows(content):
     assert decode_page(content).grey.tolist() == RAMP.tolist()
@@ -68,6 +76,26 @@ def test_the_resolution_turns_with_the_page(kind):
     exif[274] = 6
     scan = decode_page(saved(RAMP, kind, exif=exif, dpi=(204, 98)))
     assert (scan.grey.tolist(), scan.dpi) == (np.rot90(RAMP, -1).tolist(), (98, 204))
+
+
+@pytest.mark.parametrize(("tags", "dpi"), [({282: 200, 283: 100, 296: 2}, (200, 100)), ({274: 1}, None)])
+def test_a_jpegs_resolution_may_stand_in_its_exif(tags, dpi):
+    exif = Image.Exif()
+    exif.update(tags)
+    assert decode_page(saved(RAMP, "JPEG", exif=exif)).dpi == dpi
+
+
+@pytest.mark.parametrize("unknown", [b"\0\0", b"\xff\xff"])
+def test_a_jpeg_may_state_its_height_at_its_end(unknown):
+    jpeg = saved(NOISE[0], "JPEG")
+    at = jpeg.index(b"\xff\xc0") + 5
+    fed = jpeg[:at] + unknown + jpeg[at + 2 : -2] + b"\xff\xdc\0\4" + jpeg[at : at + 2] + b"\xff\xd9"
+    assert decode_page(fed).grey.tolist() == decode_page(jpeg).grey.tolist()
+
+
+def test_room_that_was_set_aside_and_not_used_is_no_cut():
+    (scan,) = outcomes(pdfs.scanned(NOISE[:1]) + bytes(3_000_000))
+    assert scan.grey.tolist() == NOISE[0].tolist()
 
 
 def test_a_thumbnail_is_not_a_page():
@@ -116,6 +144,38 @@ def test_a_cut_tiff_keeps_the_pages_before_the_cut():
 
 
 @pytest.mark.parametrize(
+    "content",
+    [pdfs.scanned(NOISE), b"\r\n" + pdfs.scanned(NOISE, "BT 3 Tr /F 9 Tf (OCR) Tj ET"), saved(NOISE, "PDF")],
+    ids=["list of pages last", "hidden text", "list of pages first"],
+)
+def test_a_cut_pdf_keeps_the_pages_before_the_cut(content):
+    whole, counts = [scan.grey.tolist() for scan in outcomes(content)], set()
+    for kept in range(len(content) - 8, 20, -len(content) // 12):
+        *scans, last = outcomes(content[:kept])
+        assert [scan.grey.tolist() for scan in scans] == whole[: len(scans)]
+        assert "cut short" in last
+        counts.add(len(scans))
+    assert counts == {0, 1, 2, 3}
+
+
+def test_the_whole_pages_of_a_cut_pdf_can_be_cut_out():
+    first, second, third = split_pages(pdfs.scanned(NOISE)[:-1000])
+    assert [decode_page(page).grey.tolist() for page in (first, second)] == [NOISE[0].tolist(), NOISE[1].tolist()]
+    assert str(third) == "the file is cut short: any pages from here on are missing"
+
+
+def test_text_whose_font_was_cut_off_is_not_drawn_in_another():
+    first, *_ = outcomes(pdfs.scanned(NOISE, "BT /F 9 Tf (Total) Tj ET")[:-1000])
+    assert first == "the file is cut short: a part of this page is missing"
+
+
+def test_an_oversize_page_of_a_pdf_does_not_cost_the_others():
+    content = pdfs.scanned([np.zeros((1, MAX_SIDE + 1), np.uint8), NOISE[0]])
+    first, second = outcomes(content)
+    assert ("too large" in first, second.grey.tolist()) == (True, NOISE[0].tolist())
+
+
+@pytest.mark.parametrize(
     ("fault", "words"), [({"t259": 5}, "damaged"), ({"t259": 9999}, "not read"), ({"t256": 90_000}, "too large")]
 )
 def test_a_bad_page_does_not_cost_the_others(fault, words):
@@ -139,6 +199,7 @@ def test_a_damaged_picture_in_a_pdf_is_not_a_blank_page():
         (b"Dear customer,\n", "the file is text, not a scan"),
         (b"<!DOCTYPE html><p>Not found", "the file is a web page"),
         (b"PK\x03\x04\x14\0", "ZIP archive"),
+        (saved(RAMP, "PPM") * 2, "holds several pictures"),
         (bytes(500), "not a scan in a format that is read"),
         (
             pdfs.pdf(

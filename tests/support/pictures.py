@@ -6,6 +6,8 @@ import struct
 import numpy as np
 from PIL import Image
 
+from formmill.workers.decode import MAX_PAGES, MAX_SIDE
+
 
 def saved(pictures, kind="PNG", **options):
     """An array or a picture, or a list of them as pages."""
@@ -46,6 +48,12 @@ def plain_page(grey, **changed):
     return grey.tobytes(), tags | {int(name[1:]): value for name, value in changed.items()}
 
 
+def planar_page(grey):
+    """Red, green and blue one after another."""
+    places = {273: lambda start: start + grey.nbytes * np.arange(3), 278: len(grey), 279: [grey.nbytes] * 3}
+    return grey.tobytes() * 3, _grey_tags(grey) | {258: [8 * grey.itemsize] * 3, 262: 2, 277: 3, 284: 2} | places
+
+
 def tiled_page(grey, side=256):
     padded = np.pad(grey, [(0, -length % side) for length in grey.shape])
     tiles = padded.reshape(-1, side, padded.shape[1] // side, side).swapaxes(1, 2).reshape(-1, side * side)
@@ -59,3 +67,14 @@ def old_jpeg_page(grey):
     scan = jpeg.index(b"\xff\xda") + 14
     tags = {258: [8, 8, 8], 259: 6, 262: 6, 277: 3, 278: len(grey), 279: len(jpeg) - scan, 512: 1, 514: len(jpeg)}
     return jpeg, _grey_tags(grey) | tags | {273: lambda start: start + scan, 513: lambda start: start, 530: [2, 2]}
+
+
+def past_limits():
+    """Small files whose headers are past a limit, by name, each with words of its refusal."""
+    dot = np.zeros((1, 1), np.uint8)
+    return {
+        "long.png": (saved(np.zeros((MAX_SIDE + 1, 1), np.uint8)), "the page is too large"),
+        "thick.tif": (tiff(*[plain_page(dot)] * (MAX_PAGES + 1)), "the file has too many pages"),
+        "wide.tif": (tiff(plain_page(dot, t256=MAX_SIDE + 1)), "the page is too large"),
+        "wide.pdf": (saved(np.zeros((1, MAX_SIDE + 1), np.uint8), "PDF"), "the page is too large"),
+    }

@@ -14,7 +14,8 @@ from ...models.errors import UnreadableScan
 from ...models.geometry import PAGE_DPI
 from ...models.scan import Scan
 from .limits import check_pages, check_size
-from .source import cut_short, read_at
+from .salvage import Remains
+from .source import cut_short, read_tail
 
 POINTS_PER_INCH = 72
 MAX_DPI = 600
@@ -24,30 +25,29 @@ _ONE_AT_A_TIME = threading.RLock()  # PDFium is not thread-safe, even across doc
 
 
 @contextmanager
-def opened_pdf(stream: BinaryIO) -> Iterator[pdfium.PdfDocument]:
+def opened_pdf(stream: BinaryIO, remains: Remains | None = None) -> Iterator[pdfium.PdfDocument]:
+    """A whole file, or the remains of one that was cut short."""
     with _ONE_AT_A_TIME:
         try:
-            document = pdfium.PdfDocument(stream)
+            document = pdfium.PdfDocument(remains.mend(stream) if remains else stream)
         except pdfium.PdfiumError as error:
-            if not pdf_ends(stream):
+            if remains:
                 raise cut_short() from error
             if error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY):
                 raise UnreadableScan("the PDF is protected by a password") from error
             raise UnreadableScan("the PDF is damaged, or has no pages") from error
         with document:
-            document.init_forms()  # before any page is loaded, or filled-in fields are not drawn
             check_pages(len(document))
+            document.init_forms()  # before any page is loaded, or filled-in fields are not drawn
             try:
                 yield document
             except pdfium.PdfiumError as error:
-                raise (
-                    UnreadableScan("the PDF is damaged at this page") if pdf_ends(stream) else cut_short()
-                ) from error
+                raise UnreadableScan("the PDF is damaged at this page") from error
 
 
 def pdf_ends(stream: BinaryIO) -> bool:
     """PDFium mends a file that was cut short and says nothing. Padding may follow the end mark, but no object."""
-    _, mark, rest = read_at(stream, -_TAIL_BYTES, _TAIL_BYTES).rpartition(b"%%EOF")
+    _, mark, rest = read_tail(stream, _TAIL_BYTES).rpartition(b"%%EOF")
     return bool(mark) and b" obj" not in rest and b"xref" not in rest
 
 
@@ -76,8 +76,16 @@ def copy_page(document: pdfium.PdfDocument, index: int) -> bytes:
     return buffer.getvalue()
 
 
-def has_content(document: pdfium.PdfDocument, index: int) -> bool:
-    return raw.FPDFPage_CountObjects(document[index]) > 0
+def check_page_size(document: pdfium.PdfDocument, index: int) -> None:
+    _raster_dpi(document[index])
+
+
+def check_salvaged(document: pdfium.PdfDocument, index: int, fontless: bool) -> None:
+    """A page with nothing on it was encrypted, with a key that is lost. Text without its font would be misread."""
+    parts = list(document[index].get_objects())
+    shows_text = any(isinstance(part, pdfium.PdfTextObj) and not _is_hidden_text(part) for part in parts)
+    if not parts or (fontless and shows_text):
+        raise cut_short("a part of this page is missing")
 
 
 def _raster_dpi(page: pdfium.PdfPage) -> float:

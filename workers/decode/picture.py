@@ -8,14 +8,17 @@ from contextlib import contextmanager
 from typing import BinaryIO
 
 import numpy as np
-from PIL import ExifTags, Image, TiffImagePlugin
+from PIL import ExifTags, Image, ImageFile, PngImagePlugin, TiffImagePlugin
 
 from ...models.arrays import Array, Grey
 from ...models.errors import UnreadableScan
 from ...models.scan import Scan
-from .limits import check_size, too_many_pixels
-from .source import cut_short, length, read_at
+from .jpeg import with_true_height
+from .limits import PageTooLarge, check_size
+from .pnm import read_pnm
+from .source import cut_short, length, read_at, read_tail
 
+_PHOTOMETRIC, _PLANAR, _SAMPLE_FORMAT = 262, 284, 339  # TIFF tags
 _TURNS = {  # by EXIF orientation; any other value means "as stored"
     2: Image.Transpose.FLIP_LEFT_RIGHT,
     3: Image.Transpose.ROTATE_180,
@@ -25,6 +28,9 @@ _TURNS = {  # by EXIF orientation; any other value means "as stored"
     7: Image.Transpose.TRANSVERSE,
     8: Image.Transpose.ROTATE_90,
 }
+
+# Bytes. Pillow refuses a whole PNG for a colour profile or a note of over 1 MB, and scanners' profiles are that large.
+PngImagePlugin.MAX_TEXT_CHUNK = max(PngImagePlugin.MAX_TEXT_CHUNK, 16 << 20)
 
 
 def check_picture(stream: BinaryIO, kind: str) -> None:
@@ -40,7 +46,7 @@ def decode_picture(stream: BinaryIO, kind: str) -> Scan:
         dpi = _resolution(image)
         image.draft("L", None)  # a JPEG then skips its colour planes
         orientation = _orientation(image)
-        grey = _grey(image)
+        grey = _grey(read_pnm(image, stream) if kind == "PPM" else image)
         if kind != "TIFF" and orientation in _TURNS:  # Pillow turns a TIFF itself, while loading
             grey = np.asarray(Image.fromarray(grey).transpose(_TURNS[orientation]))
         return Scan(grey, (dpi[1], dpi[0]) if dpi and orientation in (5, 6, 7, 8) else dpi)
@@ -58,22 +64,36 @@ def scan_from_array(array: Array, dpi: float | tuple[float, float] | None = None
 
 
 @contextmanager
-def _open(stream: BinaryIO, kind: str) -> Iterator[Image.Image]:
-    stream.seek(0)
+def _open(stream: BinaryIO, kind: str) -> Iterator[ImageFile.ImageFile]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of odd tags, and of sizes that are within our own limits
-            image = Image.open(stream, formats=[kind])
+            image = Image.open(with_true_height(stream) if kind == "JPEG" else stream, formats=[kind])
             check_size(*image.size)
+            if isinstance(image, TiffImagePlugin.TiffImageFile) and image.tag_v2.get(_PLANAR) == 2:
+                image = _through_libtiff(stream)
             yield image
-    except Image.DecompressionBombError as error:
-        raise too_many_pixels() from error
+    except (PageTooLarge, Image.DecompressionBombError) as error:
+        if kind == "JPEG" and _ends_early(stream, kind):  # a feeder states the most rows until it has seen the last
+            raise cut_short() from error
+        if isinstance(error, PageTooLarge):
+            raise
+        raise PageTooLarge from error
     except (UnreadableScan, MemoryError):
         raise
     except Exception as error:  # Pillow's parsers raise nearly every built-in kind on damaged data
         if "truncated" in str(error).lower() or _ends_early(stream, kind):
             raise cut_short() from error
         raise UnreadableScan(f"the {kind} picture is damaged, or stored in a way that is not read") from error
+
+
+def _through_libtiff(stream: BinaryIO) -> ImageFile.ImageFile:
+    """Pillow's own decoder takes separate colour planes of 16 bits for ones of 8, and gives noise."""
+    before, TiffImagePlugin.READ_LIBTIFF = TiffImagePlugin.READ_LIBTIFF, True
+    try:
+        return Image.open(stream, formats=["TIFF"])
+    finally:
+        TiffImagePlugin.READ_LIBTIFF = before
 
 
 def _ends_early(stream: BinaryIO, kind: str) -> bool:
@@ -83,7 +103,7 @@ def _ends_early(stream: BinaryIO, kind: str) -> bool:
         return read_at(stream, -1, 1) != b";"
     if kind in ("WEBP", "BMP"):
         return int.from_bytes(read_at(stream, 4 if kind == "WEBP" else 2, 4), "little") > length(stream)
-    return kind in ("JPEG", "JPEG2000") and b"\xff\xd9" not in read_at(stream, -64, 64)
+    return kind in ("JPEG", "JPEG2000") and b"\xff\xd9" not in read_tail(stream, 64)
 
 
 def _png_ends(stream: BinaryIO) -> bool:
@@ -107,8 +127,21 @@ def _resolution(image: Image.Image) -> tuple[float, float] | None:
     """Without a unit, the figures still give the pixels' shape."""
     if image.format == "JPEG" and image.info.get("jfif_unit") == 0 and len(set(image.info["jfif_density"])) == 2:
         return _valid(*image.info["jfif_density"])
+    if image.format in ("JPEG", "MPO") and image.info.get("jfif_unit") not in (1, 2):
+        return _exif_resolution(image)
     tag = image.info.get("dpi") or image.info.get("resolution") or image.info.get("aspect")
     return _valid(*tag) if tag else None
+
+
+def _exif_resolution(image: Image.Image) -> tuple[float, float] | None:
+    """Pillow gives the figure across for both ways, and 72 where there is none."""
+    try:
+        exif = image.getexif()
+        inch = 2.54 if exif.get(ExifTags.Base.ResolutionUnit) == 3 else 1
+        across = exif[ExifTags.Base.XResolution]
+        return _valid(across * inch, exif.get(ExifTags.Base.YResolution, across) * inch)
+    except (KeyError, SyntaxError, ValueError, TypeError, ZeroDivisionError, struct.error):
+        return None
 
 
 def _valid(across: float, down: float) -> tuple[float, float] | None:
@@ -123,7 +156,7 @@ def _grey(image: Image.Image) -> Grey:
     if image.mode == "LAB":
         return np.asarray(image.getchannel("L"))
     if image.has_transparency_data:
-        layers = image.convert("RGBA")
+        layers = (image.convert("LA") if image.mode == "La" else image).convert("RGBA")
         image = Image.new("L", layers.size, 255)
         image.paste(layers.convert("L"), mask=layers.getchannel("A"))
     if image.mode == "1":
@@ -132,10 +165,13 @@ def _grey(image: Image.Image) -> Grey:
 
 
 def _deep_grey(image: Image.Image) -> Grey:
-    """Pillow's own conversion clips at 255, and it leaves a deep min-is-white TIFF as a negative."""
+    """Pillow's own conversion clips at 255, takes 32 bits as signed, and leaves min-is-white as a negative."""
     levels = np.asarray(image)
+    tags = image.tag_v2 if isinstance(image, TiffImagePlugin.TiffImageFile) else None
+    if tags is not None and levels.dtype == np.int32 and tags.get(_SAMPLE_FORMAT, (1,))[0] == 1:
+        levels = levels.view(np.uint32)
     grey = _eight_bits(levels)
-    if isinstance(image, TiffImagePlugin.TiffImageFile) and image.tag_v2.get(262) == 0:
+    if tags is not None and tags.get(_PHOTOMETRIC) == 0:
         return 255 - grey
     return (
         np.where(levels == clear, np.uint8(255), grey)

@@ -18,7 +18,8 @@ SUFFIXES = frozenset(
     | {".pbm", ".pdf", ".pgm", ".png", ".pnm", ".ppm", ".tif", ".tiff", ".webp"}
 )
 # Pictures that are not read. They count as scans all the same, so that they fail aloud and are not skipped.
-FOREIGN_SUFFIXES = frozenset({".avif", ".djvu", ".heic", ".heif", ".jxl"})
+FOREIGN_SUFFIXES = frozenset({".avif", ".dcx", ".djvu", ".heic", ".heif", ".jb2", ".jxl", ".pcx", ".xps"})
+_PADDING_STEP_BYTES = 1 << 16
 _SIGNATURES = {
     "TIFF": rb"II[*+]\x00|MM\x00[*+]",
     "PNG": rb"\x89PNG",
@@ -60,6 +61,17 @@ def read_at(stream: BinaryIO, offset: int, count: int) -> bytes:
     """Up to `count` bytes; a negative offset counts from the end."""
     stream.seek(offset if offset >= 0 else max(length(stream) + offset, 0))
     return stream.read(count)
+
+
+def read_tail(stream: BinaryIO, count: int) -> bytes:
+    """The last `count` bytes before any zeros, which are room that the writer set aside and did not need."""
+    end = length(stream)
+    while end:
+        start = max(end - _PADDING_STEP_BYTES, 0)
+        end = start + len(read_at(stream, start, end - start).rstrip(b"\0"))
+        if end > start:
+            break
+    return read_at(stream, max(end - count, 0), min(count, end))
 
 
 def format_of(stream: BinaryIO) -> str:
