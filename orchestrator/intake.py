@@ -11,6 +11,7 @@ from ..models.errors import CannotStart, UnreadableScan
 from ..storage.database import FOLDER_DATABASE
 from ..storage.uploads import Upload
 from ..workers.decode import check_bytes, looks_like_scan
+from .inspector import Inspector
 
 OWN_IMAGE = re.compile(r".*-\d+\.(clean|fields)\.png")
 _OWN_REPORT_FILE = re.compile(r"\d+\.(jpg|js)")
@@ -57,17 +58,8 @@ def open_scan(path: Path) -> BinaryIO:
         raise UnreadableScan(f"the file cannot be opened: {(error.strerror or str(error)).lower()}") from error
 
 
-def upload(name: str, content: BinaryIO) -> Upload:
-    """A seekable stream for the cluster. One that is too large is not read, and becomes a failed page."""
-    try:
-        check_bytes(content.seek(0, os.SEEK_END))
-    except UnreadableScan as error:
-        return Upload(name, None, str(error))
-    return Upload(name, content)
-
-
-def upload_files(files: Iterable[str]) -> Iterator[Upload]:
-    """Each is open until the next is asked for."""
+def upload_files(files: Iterable[str], inspector: Inspector | None = None) -> Iterator[Upload]:
+    """Each is open until the next is asked for. Without an inspector, a worker checks the pages and pixels."""
     for file in files:
         try:
             content = open_scan(Path(file))
@@ -75,7 +67,8 @@ def upload_files(files: Iterable[str]) -> Iterator[Upload]:
             yield Upload(file, None, str(error))
         else:
             with content:
-                yield Upload(file, content)
+                fault = inspector.limit_passed(Path(file)) if inspector else None
+                yield Upload(file, None, fault.cause) if fault else Upload(file, content)
 
 
 def _meant(file: Path) -> bool:

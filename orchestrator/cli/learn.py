@@ -29,16 +29,9 @@ def learn(
     """Make a seller's profile from one page, and draw a picture to check it by."""
     from ...models.options import Options
     from ...workers.decode import count_pages, decode_page
-    from ...workers.profiles.matching import LEAST_ANCHORS
-    from ..learning import learn_profile
-    from ..profiles import load_words, profile_path, save_profile
-    from ..typed_boxes import as_name, load_fields, load_regions
 
     if not re.search(r"\w", name):
         raise CannotStart("--name needs a letter or a digit")
-    given_regions = load_regions(regions) if regions else None
-    given_fields = load_fields(fields) if fields else None
-    options = Options(words=load_words(words) if words else ())
     try:
         if page > (count := count_pages(sample)):
             raise CannotStart(f"{sample}: has no page {page}, only {count}")
@@ -46,6 +39,15 @@ def learn(
     except UnreadableScan as error:
         raise CannotStart(f"{sample}: {error}") from None
 
+    # Only now, so that a bad sample is refused without the wait for the stages.
+    from ...workers.profiles.matching import LEAST_ANCHORS
+    from ..learning import learn_profile
+    from ..profiles import load_words, profile_path, save_profile
+    from ..typed_boxes import as_name, load_fields, load_regions
+
+    given_regions = load_regions(regions) if regions else None
+    given_fields = load_fields(fields) if fields else None
+    options = Options(words=load_words(words) if words else ())
     lesson = learn_profile(scan, as_name(name), given_regions, given_fields, filled, options)
     profile = lesson.profile
     if len(profile.anchors) < LEAST_ANCHORS:

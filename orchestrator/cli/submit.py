@@ -1,7 +1,7 @@
 """`submit` and `export`: a batch's way into the cluster and out of it."""
 
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -38,20 +38,21 @@ def submit(
     with cluster_database(database_url) as database:
         from ...storage.dispatch import dispatch
         from ...storage.uploads import store_batch
+        from ..inspector import Inspector
         from ..intake import find_inputs, upload_files
-        from ..output import check_writable, export_batch
 
         broker = cluster_broker(broker_url)
         options = flags.load_options()
         found = find_inputs(inputs)
         if out:
+            from ..output import check_writable
+
             check_writable(out)
         name = str(inputs[0]) + (f" and {len(inputs) - 1} more" if inputs[1:] else "")
         try:
-            uploads = upload_files(found.files)
-            receipt = store_batch(
-                database, uploads, options.model_dump_json(), name=name, origin="submit", urgent=urgent
-            )
+            with closing(Inspector()) as inspector:
+                uploads, as_json = upload_files(found.files, inspector), options.model_dump_json()
+                receipt = store_batch(database, uploads, as_json, name=name, origin="submit", urgent=urgent)
         except OSError as error:
             raise CannotStart(f"Nothing was queued: {error}. Submit the files again.") from error
         batch = find_batch(database, str(receipt.batch_id))
@@ -63,6 +64,8 @@ def submit(
         if wait:
             batch = _follow(database, batch)
         if out:
+            from ..output import export_batch
+
             export_batch(database, batch.id, out)
         _conclude(database, batch, out)
 

@@ -34,8 +34,8 @@ def watch(
 ) -> None:
     """Feed the cluster from a hot folder, until stopped."""
     from ..hot_folder.exporter import run_exports
-    from ..hot_folder.inspector import Inspector
     from ..hot_folder.watcher import Watcher
+    from ..inspector import Inspector
     from ..output import check_writable
 
     options = flags.load_options()

@@ -30,6 +30,7 @@ class Arrival:
     first_seen: float
     changed: float  # when this version was first seen
     quiet_seconds: float  # that it must stay the same for
+    measured: bool = False  # against the limits
     whole: bool = False
     fault: str | None = None  # why this version could not be taken
     next_try: float = 0.0

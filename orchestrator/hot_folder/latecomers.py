@@ -1,4 +1,4 @@
-"""Notices a file that went on growing after it was moved, because its writer paused for longer than was allowed for."""
+"""Notices a file that was written to after it was moved, because its writer paused for longer than was allowed for."""
 
 import logging
 from contextlib import suppress
@@ -36,9 +36,9 @@ class Latecomers:
         self._moved = {place: moved for place, moved in self._moved.items() if now - moved.time < REMEMBER_SECONDS}
         for place, moved in self._moved.items():
             with suppress(OSError):  # cleared away, or brought back before
-                if place.stat().st_size > moved.size and shelve(place, moved.origin):
+                if place.stat().st_size != moved.size and shelve(place, moved.origin):
                     log.warning(
-                        "%s grew after it was moved, and is taken again as a whole. "
+                        "%s changed in size after it was moved, and is taken again as a whole. "
                         "Its writer needs a longer --settle-seconds and --patience-seconds.",
                         place,
                     )

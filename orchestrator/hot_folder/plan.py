@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-POLL_SECONDS = 1.0
+POLL_SECONDS = 0.5
 SETTLE_SECONDS = 25.0  # longer than a scanner pauses between two pages of one file
 PATIENCE_SECONDS = 60.0
 

@@ -17,8 +17,8 @@ from ...models.errors import CannotStart
 from ...storage.database import explained
 from ...storage.sql import storable
 from ...storage.uploads import FileChanged, Repeat, Upload, store_batch
+from ..inspector import Fault, Inspector
 from .arrivals import Arrival, Arrivals
-from .inspector import Inspector
 from .latecomers import Latecomers
 from .plan import Plan
 from .shelves import DONE, FAILED, REPEATS, SHELVES, shelve
@@ -56,22 +56,40 @@ class Watcher:
         self._latecomers.bring_back(now)
         stacks: dict[Path, list[Arrival]] = defaultdict(list)
         for arrival in self._arrivals.look(now):
-            stacks[arrival.path.parent].append(arrival)
+            if not self._is_refused(arrival, now):
+                stacks[arrival.path.parent].append(arrival)
         for arrivals in stacks.values():
             ready = [one for one in arrivals if one.is_settled(now) and self._is_whole(one, now)]
             if ready and not _is_growing(arrivals, ready, now):
                 self._take(sorted(ready, key=lambda one: _natural(one.path.name))[:LONGEST_STACK_FILES], now)
 
+    def _is_refused(self, arrival: Arrival, now: float) -> bool:
+        """Once a file has stood still for one pass, its headers tell whether it is past a limit."""
+        if arrival.measured or now == arrival.changed or arrival.path.is_symlink():
+            return False
+        arrival.measured = True
+        fault = self._inspector.limit_passed(arrival.path)
+        if fault and fault.final:
+            self._move(arrival, FAILED, now, f"could not be read: {fault.cause}", noted=True)
+        elif fault:
+            log.warning("%s: %s. It is set aside unless it gets more pages.", self._source(arrival), fault.cause)
+        return bool(fault and fault.final)
+
     def _is_whole(self, arrival: Arrival, now: float) -> bool:
-        if not arrival.whole:
-            failed_before = arrival.fault is not None
-            arrival.fault = self._inspector.fault_of(arrival.path) or (_read_fault(arrival) if failed_before else None)
-            arrival.whole = arrival.fault is None
-        if arrival.fault:
+        if arrival.whole:
+            return True
+        fault = self._fault_of(arrival)
+        arrival.whole, arrival.fault = fault is None, fault and fault.cause
+        if fault:
             arrival.next_try = now + min(RETRY_SECONDS, self._plan.patience_seconds)
-            if now - arrival.changed >= self._plan.patience_seconds:
-                self._move(arrival, FAILED, now, f"could not be read: {arrival.fault}", noted=True)
+            if fault.past_limit or now - arrival.changed >= self._plan.patience_seconds:
+                self._move(arrival, FAILED, now, f"could not be read: {fault.cause}", noted=True)
         return arrival.whole
+
+    def _fault_of(self, arrival: Arrival) -> Fault | None:
+        if arrival.path.is_symlink():
+            return Fault("it is a link, and only files are taken")
+        return self._inspector.fault_of(arrival.path) or (_read_fault(arrival) if arrival.fault else None)
 
     def _take(self, stack: list[Arrival], now: float) -> None:
         plan, reading = self._plan, []
@@ -137,14 +155,14 @@ class Watcher:
         return arrival.path.relative_to(self._plan.folder).as_posix()
 
 
-def _read_fault(arrival: Arrival) -> str | None:
+def _read_fault(arrival: Arrival) -> Fault | None:
     """A file that could not be stored must read to its end before it joins a batch again."""
     try:
         with arrival.path.open("rb") as file:
             while file.read(1 << 20):
                 pass
     except OSError as error:
-        return error.strerror
+        return Fault(str(error.strerror))
     return None
 
 

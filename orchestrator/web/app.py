@@ -3,7 +3,7 @@
 import errno
 import logging
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, closing
 from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
@@ -16,6 +16,7 @@ from sqlalchemy.exc import DBAPIError
 from sqlalchemy.exc import TimeoutError as PoolTimeout
 from starlette.requests import ClientDisconnect
 
+from ..inspector import Inspector
 from .chores import doing_chores
 from .guards import Guards
 from .routes import batches, exports, health, pages, review, screen
@@ -28,11 +29,11 @@ ROUTES = (batches, exports, pages, review, health, screen)
 
 
 def create_app(database: Engine, settings: Settings) -> FastAPI:
-    service = Service(database, settings)
+    service = Service(database, settings, Inspector())
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
-        with doing_chores(service):
+        with closing(service.inspector), doing_chores(service):
             yield
 
     app = _Described(

@@ -8,6 +8,7 @@ from pydantic import BaseModel
 from sqlalchemy import Engine
 
 from ...storage.batches import Batch, get_batch
+from ..inspector import Inspector
 from .settings import Settings
 
 Item = TypeVar("Item")
@@ -17,6 +18,7 @@ Item = TypeVar("Item")
 class Service:
     database: Engine
     settings: Settings
+    inspector: Inspector
 
 
 class Problem(BaseModel):

@@ -13,6 +13,7 @@ from starlette.concurrency import run_in_threadpool
 
 from ...storage.uploads import Upload
 from ...workers.decode import MAX_BYTES
+from ..inspector import Inspector
 
 if TYPE_CHECKING:
     from python_multipart.multipart import MultipartCallbacks
@@ -28,6 +29,11 @@ class Received:
     name: str  # the sender's; it is never used as a path
     path: Path
     digest: "hashlib._Hash" = field(default_factory=hashlib.sha256)
+    refusal: str | None = None
+
+    @property
+    def stored_digest(self) -> str:
+        return "" if self.refusal else self.digest.hexdigest()
 
 
 async def receive_files(request: Request, folder: Path) -> list[Received]:
@@ -57,11 +63,17 @@ async def receive_files(request: Request, folder: Path) -> list[Received]:
     return spool.files
 
 
+def refuse_past_limits(files: list[Received], inspector: Inspector) -> None:
+    for file in files:
+        if fault := inspector.limit_passed(file.path):
+            file.refusal = fault.cause
+
+
 def as_uploads(files: list[Received]) -> Iterator[Upload]:
     """Opens one at a time."""
     for file in files:
         with file.path.open("rb") as content:
-            yield Upload(file.name, content)
+            yield Upload(file.name, None if file.refusal else content, file.refusal)
 
 
 def _check_size(size: int) -> None:

@@ -7,6 +7,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 from support.commands import formmill, read_results, wait_for
 from support.pages import write_form
+from support.pictures import past_limits
 from support.servers import new_database
 
 from formmill.orchestrator.cluster.servers import free_port
@@ -60,6 +61,14 @@ def test_the_cluster_gives_what_run_gives(cluster, tmp_path):
     assert "Removed 0 batches" in cluster.formmill("purge", "--older-than", "1d").stdout
     assert "Removed 1 batch of 4 pages" in cluster.formmill("purge", "--older-than", "0s").stdout
     assert "There is no batch" in cluster.formmill("export", batch, "--out", tmp_path / "gone", expect=2).stderr
+
+
+def test_submit_itself_refuses_what_is_past_a_limit(cluster, tmp_path):
+    for name, (content, _) in past_limits().items():
+        (tmp_path / name).write_bytes(content)
+    submitted = cluster.formmill("submit", *(tmp_path / name for name in past_limits()), expect=1)
+    for line, (name, (_, words)) in zip(submitted.stderr.splitlines(), past_limits().items(), strict=True):
+        assert f"{name}, page 1: {words}" in line
 
 
 def test_poison_pages_fail_with_their_stage_and_cause_and_can_be_retried(cluster, faults, post, results_of_run):

@@ -4,18 +4,21 @@ import os
 from contextlib import closing
 from pathlib import Path
 
+import numpy as np
 import pytest
 from support.pages import write_form
+from support.pictures import past_limits, plain_page, saved, tiff
 from support.reviews import finish, form
 
 from formmill.orchestrator.hot_folder.exporter import export_next
-from formmill.orchestrator.hot_folder.inspector import Inspector
 from formmill.orchestrator.hot_folder.plan import Plan
 from formmill.orchestrator.hot_folder.watcher import Watcher
+from formmill.orchestrator.inspector import Inspector
 from formmill.storage.batches import list_batches
 from formmill.storage.control import cancel_batch, retry_batch
 from formmill.storage.database import open_folder
 from formmill.storage.pages import list_pages
+from formmill.workers.decode import MAX_BYTES
 
 
 @pytest.fixture(scope="module")
@@ -111,6 +114,33 @@ def test_what_stays_unreadable_is_set_aside_with_its_reason(hot):
         assert reason in (hot.folder / f"failed/{name}.txt").read_text().partition("could not be read: ")[2]
 
 
+def test_what_is_past_a_limit_is_refused_on_the_second_pass(hot, caplog):
+    for name, (content, _) in past_limits().items():
+        (hot.folder / name).write_bytes(content)
+    with (hot.folder / "huge.tif").open("wb") as huge:
+        huge.truncate(MAX_BYTES + 1)
+    hot.wait(2)
+    assert sorted(path.name for path in hot.folder.glob("*.*")) == ["wide.pdf", "wide.tif"]  # these may get good pages
+    assert "wide.tif: the page is too large" in caplog.text
+    hot.wait(24)
+    assert (hot.batches(), list(hot.folder.glob("*.*"))) == ([], [])
+    for name, (_, words) in (past_limits() | {"huge.tif": (None, "the file is too large")}).items():
+        assert words in (hot.folder / f"failed/{name}.txt").read_text()
+
+
+def test_what_only_looks_past_a_limit_while_it_is_written_is_taken(hot):
+    grey = np.zeros((8, 8), np.uint8)
+    jpeg, wide = saved(grey, "JPEG"), plain_page(grey, t256=90_000)
+    rows = jpeg.index(b"\xff\xc0") + 5
+    (hot.folder / "a.jpg").write_bytes(jpeg[:rows] + b"\xff\xdc" + jpeg[rows + 2 : -2])
+    (hot.folder / "b.tif").write_bytes(tiff(wide))
+    hot.wait(20)
+    (hot.folder / "a.jpg").write_bytes(jpeg)
+    (hot.folder / "b.tif").write_bytes(tiff(wide, plain_page(grey)))
+    hot.wait(26)
+    assert hot.files() == ["done/B/a.jpg", "done/B/b.tif"]
+
+
 def test_a_file_that_was_set_aside_comes_back_if_its_writer_goes_on(hot, caplog):
     whole = write_form(hot.folder.parent / "a.png", 1).read_bytes()
     with (hot.folder / "a.png").open("wb", buffering=0) as file:
@@ -120,7 +150,7 @@ def test_a_file_that_was_set_aside_comes_back_if_its_writer_goes_on(hot, caplog)
         file.write(whole[100:])
     hot.wait(35)
     assert hot.batches() == [["a.png"]]
-    assert "grew after it was moved" in caplog.text
+    assert "changed in size after it was moved" in caplog.text
 
 
 def test_a_share_that_goes_away_is_reported_once_and_watched_again(hot, caplog):
@@ -174,8 +204,8 @@ def test_a_file_that_changes_after_its_check_is_not_stored(hot, inspector, monke
 
 
 def test_the_watcher_outlives_its_decoder(hot, inspector):
-    inspector._process.kill()
-    write_form(hot.folder / "a.png", 1)
+    assert inspector.fault_of(write_form(hot.folder / "a.png", 1)) is None
+    inspector._pool._processes[0].process.kill()
     hot.wait(12)
     assert hot.batches() == [["a.png"]]
 

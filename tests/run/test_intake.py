@@ -1,11 +1,10 @@
-import io
 import os
 from pathlib import Path
 
 import pytest
 
 from formmill.models.errors import CannotStart
-from formmill.orchestrator.intake import find_inputs, upload, upload_files
+from formmill.orchestrator.intake import find_inputs, upload_files
 from formmill.orchestrator.output import check_writable
 from formmill.workers.decode import MAX_BYTES
 
@@ -61,9 +60,8 @@ def test_nothing_to_do_is_wrong_use(name, words):
 def test_a_file_past_the_limit_is_refused_unread():
     with Path("huge.tif").open("w+b") as huge:
         huge.truncate(MAX_BYTES + 1)
-        refused = [upload("huge.tif", huge), *upload_files(["huge.tif"])]
-    assert [(file.content, "too large" in file.error) for file in refused] == [(None, True)] * 2
-    assert upload("small.tif", io.BytesIO(b"II")).error is None
+    (refused,) = upload_files(["huge.tif"])
+    assert (refused.content, refused.error) == (None, "the file is too large: the limit is 600 MB")
 
 
 @pytest.mark.parametrize(("out", "cause"), [("file", "it is a file"), ("file/out", "not a directory")])

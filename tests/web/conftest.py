@@ -1,6 +1,10 @@
+from contextlib import closing
+from dataclasses import replace
+
 import pytest
 from starlette.testclient import TestClient
 
+from formmill.orchestrator.inspector import Inspector
 from formmill.orchestrator.web.app import create_app
 from formmill.orchestrator.web.settings import Settings
 from formmill.storage.database import open_folder
@@ -14,12 +18,22 @@ def sqlite(tmp_path):
     database.dispose()
 
 
+@pytest.fixture(scope="session")
+def inspector():
+    with closing(Inspector()) as shared:
+        yield shared
+
+
 @pytest.fixture
-def client_of():
-    """Calls the app within this process, and opens no socket."""
-    return lambda database, **settings: TestClient(
-        create_app(database, Settings(**settings)), base_url="http://localhost:8000", follow_redirects=False
-    )
+def client_of(inspector):
+    """Calls the app within this process, and opens no socket. All share one inspector, which is slow to start."""
+
+    def client_of(database, **settings):
+        app = create_app(database, Settings(**settings))
+        app.state.service = replace(app.state.service, inspector=inspector)
+        return TestClient(app, base_url="http://localhost:8000", follow_redirects=False)
+
+    return client_of
 
 
 @pytest.fixture

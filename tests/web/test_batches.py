@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 from sqlalchemy import select
+from support.pictures import past_limits
 from support.reviews import add_done, field, form, pictures
 from support.servers import administer
 from support.web import serving
@@ -91,6 +92,17 @@ def test_an_upload_past_the_limit_is_refused_before_it_is_sent(sqlite):
         answer = connection.getresponse()
         assert (answer.status, json.load(answer)["detail"]) == (413, "The upload is too large: the limit is 600 MB.")
         connection.close()
+
+
+def test_a_file_past_a_limit_fails_at_once_and_the_others_are_queued(sqlite, client_of):
+    client, refused = client_of(sqlite), past_limits()
+    files = [("good.png", b"scan"), *((name, content) for name, (content, _) in refused.items())]
+    first, again = (upload(client, *files, headers={"Idempotency-Key": "tray 7"}) for _ in range(2))
+    assert (first.status_code, again.status_code) == (201, 200)
+    good, *others = client.get(f"{first.headers['location']}/pages").json()["items"]
+    assert good["status"] == "pending"
+    for page, (_, words) in zip(others, refused.values(), strict=True):
+        assert words in page["error"]
 
 
 def test_lists_are_paged_and_filtered(client, database):

@@ -15,7 +15,7 @@ from ....storage.control import cancel_batch, retry_batch
 from ....storage.listings import file_digests, waiting_in
 from ....storage.uploads import store_batch
 from ..service import Limit, Listing, NamedBatch, Offset, Served, problems
-from ..uploads import MAX_FILES, MAX_REQUEST_BYTES, as_uploads, receive_files
+from ..uploads import MAX_FILES, MAX_REQUEST_BYTES, as_uploads, receive_files, refuse_past_limits
 
 router = APIRouter(prefix="/api/batches", tags=["batches"])
 
@@ -70,6 +70,7 @@ async def upload_batch(
     options = options.model_copy(update={"read": read and options.read, "images": images or options.images})
     with TemporaryDirectory(prefix="formmill-upload-") as folder:
         files = await receive_files(request, Path(folder))
+        await run_in_threadpool(refuse_past_limits, files, service.inspector)
         name = name or files[0].name + (f" and {len(files) - 1:,} more" if len(files) > 1 else "")
         receipt = await run_in_threadpool(
             lambda: store_batch(
@@ -85,7 +86,7 @@ async def upload_batch(
     batch_id = receipt.batch_id or ""
     if not receipt.created:
         earlier = await run_in_threadpool(file_digests, service.database, batch_id)
-        if sorted(earlier) != sorted(file.digest.hexdigest() for file in files):
+        if sorted(earlier) != sorted(file.stored_digest for file in files):
             raise HTTPException(409, "This idempotency key was used before, for other files.")
         response.status_code = 200
     response.headers["Location"] = f"/api/batches/{batch_id}"
