@@ -3,6 +3,7 @@
 import ctypes
 import gc
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -34,6 +35,11 @@ def keep_freed_memory() -> None:
         mallopt = ctypes.CDLL(None).mallopt
         mallopt(M_MMAP_THRESHOLD, 32 << 20)
         mallopt(M_TRIM_THRESHOLD, 96 << 20)
+
+
+def shut_out_scipy() -> None:
+    """Where SciPy happens to be installed, Numba loads it in every process, for linear algebra that no kernel does."""
+    sys.modules.setdefault("scipy", None)  # pyright: ignore[reportArgumentType] (Python's sign for "refuse this import")
 
 
 @contextmanager

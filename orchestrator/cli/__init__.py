@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ...models.errors import CannotStart
-from ..settings import keep_freed_memory, use_one_thread
+from ..settings import keep_freed_memory, shut_out_scipy, use_one_thread
 from . import cluster, control, learn, run, separator, serve, status, submit, watch
 from .flags import spell_out_flags
 from .terminal import say
@@ -64,6 +64,7 @@ def formmill(
 def main() -> None:
     use_one_thread()
     keep_freed_memory()
+    shut_out_scipy()
     try:
         app(prog_name="formmill")
     except CannotStart as error:
