@@ -6,11 +6,19 @@ from numba import njit
 from ..models.arrays import Array, Mask
 from ..models.ink import Ink
 
+# Every six bits in a row of this de Bruijn number differ, so its top six tell by which power of two it was multiplied.
+_DE_BRUIJN = np.uint64(0x03F79D71B4CB0A89)
+_BIT_NUMBERS = np.argsort((_DE_BRUIJN << np.arange(64, dtype=np.uint64)) >> 58)
+
 
 def find_runs(mask: Mask) -> Array:
-    """The horizontal runs of a mask, row by row, as `Ink.runs` holds them."""
-    pixels = np.ascontiguousarray(mask).reshape(-1).view(np.uint8)
-    return _scan_runs(pixels, pixels[: len(pixels) // 8 * 8].view(np.uint64), *mask.shape)
+    """The horizontal runs of a mask, row by row, as `Ink.runs` holds them. It works on 64 pixels at a time."""
+    height, width = mask.shape
+    words = np.zeros((height, width // 64 + 1), "<u8")  # each row ends in paper
+    words.view(np.uint8)[:, : (width + 7) // 8] = np.packbits(mask, axis=1, bitorder="little")
+    changes = words ^ (words << 1)
+    changes[:, 1:] ^= words[:, :-1] >> 63
+    return _runs_between(changes, int(np.bitwise_count(changes).sum()) // 2)
 
 
 def find_pieces(mask: Mask) -> Ink:
@@ -31,35 +39,19 @@ def _as_pieces(shape: tuple[int, ...], runs: Array) -> Ink:
 
 
 @njit(cache=True)
-def _scan_runs(pixels: Array, words: Array, height: int, width: int) -> Array:
-    """`words` are the same bytes eight at a time: most of a page is paper, and is passed over that much faster."""
-    runs = np.empty((width + 4096, 3), np.int32)
-    count = 0
-    for y in range(height):
-        if count + width > len(runs):
-            runs = np.concatenate((runs, runs))
-        count = _scan_row(pixels, words, y, width, runs, count)
-    return runs[:count].copy()
-
-
-@njit(cache=True)
-def _scan_row(pixels: Array, words: Array, y: int, width: int, runs: Array, count: int) -> int:
-    at, end = y * width, (y + 1) * width
-    while at < end:
-        word = at >> 3
-        while word < len(words) and word << 3 < end and not words[word]:
-            word += 1
-        at = max(at, word << 3)
-        stop = min((word + 1) << 3, end)
-        while at < stop and not pixels[at]:
-            at += 1
-        if at < stop:
-            runs[count, 0], runs[count, 1] = y, at - y * width
-            while at < end and pixels[at]:
-                at += 1
-            runs[count, 2] = at - y * width
-            count += 1
-    return count
+def _runs_between(changes: Array, count: int) -> Array:
+    """A bit of `changes` is set where a pixel differs from the one before it, so runs start and stop there in turn."""
+    runs = np.empty((count, 3), np.int32)
+    seen = 0
+    for y in range(len(changes)):
+        for word in range(changes.shape[1]):
+            bits = changes[y, word]
+            while bits:
+                rest = bits & (bits - np.uint64(1))
+                runs[seen >> 1, 0] = y
+                runs[seen >> 1, 1 + (seen & 1)] = 64 * word + _BIT_NUMBERS[(bits ^ rest) * _DE_BRUIJN >> np.uint64(58)]
+                bits, seen = rest, seen + 1
+    return runs
 
 
 @njit(cache=True)

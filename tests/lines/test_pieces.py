@@ -22,6 +22,13 @@ def test_pieces_are_the_connected_components(seed):
     assert np.array_equal(pieces_of_pixels(mask.shape, *np.nonzero(mask)).runs, ink.runs)
 
 
+@pytest.mark.parametrize("width", [1, 63, 64, 65, 128, 200])
+def test_runs_are_found_across_the_words_that_rows_are_packed_into(width):
+    mask = np.random.default_rng(width).random((50, width)) < np.linspace(0, 1, 50)[:, None]
+    y, x = np.nonzero(np.diff(mask, prepend=False, append=False))
+    assert np.array_equal(find_runs(mask), np.stack([y[::2], x[::2], x[1::2]], axis=1))
+
+
 def test_a_mask_of_a_box_that_overhangs_the_page():
     ink = find_pieces(np.array([[1, 1, 0, 1], [0, 0, 0, 1]], bool))
     assert ink.select([0]).mask((-1, -1, 4, 1)).astype(int).tolist() == [[0, 0, 0, 0, 0], [0, 1, 1, 0, 0]]
