@@ -18,6 +18,7 @@ from ..models.rule import Rule, RuleStyle
 T = TypeVar("T")
 Pair = tuple[T, T]  # horizontal, vertical
 
+BREAK_LENGTH = px(1.7)  # the longest break that a tired printer leaves in a rule
 KNOT_SPACING = px(8)  # paper does not bend within this
 STRAIGHT_PX = 0.7  # a rule that strays less than this from its chord is given by its two ends
 

@@ -2,9 +2,10 @@
 
 from formmill.models.cell import Layout
 from formmill.models.ruling import Ruling
+from formmill.workers.corners.bridges import bridge_sides
 from formmill.workers.corners.frame import Frame
 from formmill.workers.corners.layout import layout_of
-from formmill.workers.corners.mend import bridge_sides, close_breaks, reach_rules
+from formmill.workers.corners.mend import close_breaks, reach_rules
 from formmill.workers.corners.repair import repair_corners
 from formmill.workers.tracks import as_tracks
 

@@ -4,10 +4,11 @@ from ...models.cell import Cell, Corner, Layout
 from ...models.geometry import Point, px
 from ...models.ruling import Ruling
 from ..tracks import as_tracks
+from .bridges import bridge_sides
 from .circuits import Circuit, smallest_circuits
 from .combs import close_combs, find_combs
 from .frame import Frame
-from .mend import bridge_sides, close_breaks, reach_rules
+from .mend import close_breaks, reach_rules
 from .open_sides import close_chequers, close_open_sides
 from .repair import repair_corners
 from .tables import find_tables

@@ -7,6 +7,8 @@ import numpy as np
 
 from ...models.arrays import Array, Mask
 from ...models.geometry import px
+from ..tracks import Pair
+from .contenders import Contenders
 
 MAX_SHORTFALL = px(5)
 MIN_SHORTFALL_PX = 4
@@ -29,7 +31,24 @@ class Arcs:
         return Arcs(self.corner[chosen], self.inward[chosen], self.radius[chosen], self.thickness[chosen])
 
 
-def fit_radii(ink: Mask, corner: Array, inward: Array, shortfall: Array) -> Array:
+def round_corners(ways: Pair[Contenders], ink: Mask) -> tuple[Array, Arcs]:
+    """Finds the crossings that are rounded corners, and lets their traces touch there."""
+    short = np.stack([way.past.max(axis=1) for way in ways], axis=1)
+    even = np.ptp(short, axis=1) <= 0.3 * short.max(axis=1) + 2
+    ruled = ways[0].long[ways[0].track] | ways[1].long[ways[1].track] | (ways[0].slender & ways[1].slender)
+    corner = np.stack([way.along for way in ways], axis=1)
+    x, y = np.rint(corner).astype(int).clip(0, np.array(ink.shape[::-1]) - 1).T
+    chosen = np.flatnonzero(ruled & even & (short.min(axis=1) >= MIN_SHORTFALL_PX) & ~ink[y, x])
+    corner = corner[chosen]
+    inward = np.stack([1 - 2 * way.past[chosen].argmax(axis=1) for way in ways], axis=1)
+    radius = _fit_radii(ink, corner, inward, short[chosen].mean(axis=1))
+    rounded, found = chosen[radius > 0], radius > 0
+    for way in ways:
+        way.close(rounded)
+    return rounded, Arcs(corner[found], inward[found], radius[found], ways[0].thickness[ways[0].track[rounded]])
+
+
+def _fit_radii(ink: Mask, corner: Array, inward: Array, shortfall: Array) -> Array:
     """For each corner, the radius of the quarter circle that is inked all along, or 0."""
     radii = shortfall[:, None] * RADII
     curve = np.rint(_curve(corner[:, None], inward[:, None], radii)).astype(int)

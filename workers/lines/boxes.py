@@ -8,7 +8,8 @@ from ...models.arrays import Mask
 from ...models.geometry import Box, px
 from ...models.ink import Ink
 from ..pieces import find_runs
-from ..tracks import Pair, Track, straight
+from ..tracks import Track, straight
+from .figures import Figure
 
 MIN_SIDE = px(1.9)
 LETTER_SIZE = px(7)  # a figure larger than this both ways has strokes too thin for a letter
@@ -19,8 +20,6 @@ SQUARE = 0.12  # by which share a square's sides may differ
 CLEARANCE = 0.2  # of the side: letters of a word, and the parts of a character, stand closer
 INKED_SHARE = 0.95  # of a side that a tick hides
 SAME_SIZE_PX = 3
-
-Figure = Pair[list[Track]]
 
 
 def drawn_boxes(figures: Sequence[Figure], ink: Mask, pieces: Ink) -> list[Figure]:

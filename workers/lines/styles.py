@@ -4,8 +4,7 @@ import numpy as np
 
 from ...models.geometry import px
 from ..parallel import joined, side_by_side
-from ..tracks import Track
-from .trace import BREAK_LENGTH
+from ..tracks import BREAK_LENGTH, Track
 
 DOUBLE_SPACING = px(1.2)  # between the middles of a double rule's lines
 ABUTTING = px(0.5)

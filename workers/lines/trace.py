@@ -11,12 +11,11 @@ from numba import njit
 
 from ...models.arrays import Array, Mask
 from ...models.geometry import px
-from ..tracks import Track
+from ..tracks import BREAK_LENGTH, Track
 
 SEED_LENGTH = px(1.5)
 MAX_THICKNESS = px(1.5)
-BREAK_LENGTH = px(1.7)  # the longest break that a tired printer leaves in a rule
-DROPOUT_LENGTH = px(3.2)  # the same for a scanner and a hairline
+DROPOUT_LENGTH = px(3.2)  # the longest break that a scanner leaves in a hairline
 NICK_LENGTH = 2  # px: a break this short is noise, whatever lies past it
 RESUME_LENGTH = px(0.6)  # of bare line that must follow a break
 HAIRLINE_PX = 2  # no letter is so thin, and a scanner sees such a line only in patches
@@ -48,42 +47,12 @@ def trace_lines(ink: Mask, seeds: Array) -> list[Trace]:
     """The longest seeds go first, and one that lies on an earlier trace starts none."""
     rows, paths = _trace_all(ink, seeds[np.argsort(seeds[:, 1] - seeds[:, 2], kind="stable")])
     traces, offset = [], 0
-    for (
-        start,
-        length,
-        thickness,
-        bare,
-        wobble,
-        ragged,
-        slope,
-        unbroken,
-        before,
-        after,
-        breaks,
-        inked,
-        flanked,
-    ) in rows.tolist():
+    for row in rows.tolist():
+        start, length, thickness, bare, wobble, ragged, slope, unbroken, before, after, breaks, inked, flanked = row
         path = paths[offset : (offset := offset + int(length))]
-        style = (
-            "dashed" if breaks >= 4 and unbroken < min(length / 4, px(8)) and bare > 0.85 and inked > 0.45 else "solid"
-        )
-        beyond = int(before), int(after)
-        traces.append(
-            Trace(
-                int(start),
-                path,
-                thickness,
-                style,
-                bare,
-                wobble,
-                ragged,
-                slope,
-                int(unbroken),
-                beyond,
-                inked,
-                bool(flanked),
-            )
-        )
+        dashed = breaks >= 4 and unbroken < min(length / 4, px(8)) and bare > 0.85 and inked > 0.45
+        shape = bare, wobble, ragged, slope, int(unbroken), (int(before), int(after)), inked, bool(flanked)
+        traces.append(Trace(int(start), path, thickness, "dashed" if dashed else "solid", *shape))
     return traces
 
 

@@ -5,7 +5,8 @@ import numpy as np
 from ...models.arrays import Array, Mask
 from ...models.geometry import Box
 from ..tracks import Pair, Track, straight
-from .boxes import LETTER_SIZE, Figure, is_character
+from .boxes import LETTER_SIZE, is_character
+from .figures import Figure
 from .trace import Trace
 
 SAMPLES = np.linspace(0.08, 0.92, 12)  # places along a side
