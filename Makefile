@@ -3,13 +3,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 
-.PHONY: demo test lint schema clean
+.PHONY: demo setup kernels test lint schema clean
 
 demo: $(VENV)/.installed
 	$(BIN)/formmill demo --out demo
 
-test: $(VENV)/.installed-test
-	$(BIN)/pytest --numprocesses auto --dist loadfile $(ARGS)
+setup: $(VENV)/.installed-test $(VENV)/.installed-lint
+
+kernels: $(VENV)/.kernels
+
+test: $(VENV)/.kernels
+	$(BIN)/pytest --numprocesses auto --dist worksteal $(ARGS)
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .
@@ -26,6 +30,12 @@ clean:
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "formmill needs Python 3.11 or later: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
+
+# Compiled once beforehand, or each process of the tests would compile them for itself.
+$(VENV)/.kernels: $(VENV)/.installed-test
+	$(BIN)/formmill demo --out $(VENV)/demo --workers 1 >/dev/null
+	rm -rf $(VENV)/demo
+	touch $@
 
 $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .

@@ -1,5 +1,8 @@
 import signal
 
+import pytest
+
+from formmill.orchestrator.pool import count_cores
 from formmill.orchestrator.settings import use_one_thread
 
 use_one_thread()
@@ -7,3 +10,13 @@ use_one_thread()
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 pytest_plugins = ["support.servers"]
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """More than one to a core: the tests of the cluster and the hot folder spend much of their time waiting."""
+    return count_cores() + 2
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: not item.get_closest_marker("early"))

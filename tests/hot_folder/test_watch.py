@@ -69,6 +69,7 @@ def write_page_by_page(path):
             page.save(tiff, "TIFF", dpi=(300, 300))
 
 
+@pytest.mark.early
 def test_with_the_defaults_writers_that_pause_for_twenty_seconds_lose_nothing(cluster, hot, tmp_path):
     wholes = [
         write_form(tmp_path / name, *forms) for name, forms in (("a.png", [1]), ("b.jpg", [1]), ("c.pdf", [2, 3]))
