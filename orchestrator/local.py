@@ -6,10 +6,11 @@ import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
-from importlib.metadata import PackageNotFoundError, version
+from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from sqlalchemy import Engine
 
@@ -23,13 +24,15 @@ from ..storage.dispatch import next_ready
 from ..storage.pages import PageRow, list_pages
 from ..storage.progress import read_backlog
 from ..storage.runs import RunFile, RunPage, pending_pages, plan_run, record_failure, record_page
-from ..workers.decode import count_pages, decode_page
-from ..workers.runner import Runner
+from ..workers.decode import PastLimit, count_pages, decode_page
 from ..workers.whole_page import OUT_OF_MEMORY, PageFailed, blamed, run_page
 from .intake import open_scan
 from .output import check_writable, export_pages, export_spreadsheets, writing
 from .pool import Lost, Pool, announce
-from .settings import FAILURES_SHOWN, STAGE_SECONDS
+from .settings import FAILURES_SHOWN, STAGE_SECONDS, importing, release
+
+if TYPE_CHECKING:
+    from ..workers.runner import Runner
 
 LOCK = ".lock"
 FOLDER_LEASE_SECONDS = 10
@@ -63,6 +66,9 @@ def run_files(
             as_json = options.model_dump_json()
             batch = _batch(database, plan_run(database, surveyed, as_json, _recipe(as_json)))
             del surveyed
+            if batch.pending:
+                with importing():  # before the fork, so that the processes share the stages
+                    import_module("..workers.graph", __package__)
             with pool(partial(_do_page, folder, batch.id, options)) as processes:
                 _do_all(processes, database, batch, files, progress)
             progress("Writing", 0, 0)
@@ -120,11 +126,7 @@ def _batch(database: Engine, batch_id: str) -> Batch:
 
 
 def _recipe(options: str) -> str:
-    try:
-        release = version("formmill")
-    except PackageNotFoundError:
-        release = ""
-    return hashlib.sha256(f"{release} {options}".encode()).hexdigest()[:32]
+    return hashlib.sha256(f"{release()} {options}".encode()).hexdigest()[:32]
 
 
 def _survey_all(pool: Pool[str, RunFile], files: Sequence[str], progress: Progress) -> list[RunFile]:
@@ -138,16 +140,23 @@ def _survey_all(pool: Pool[str, RunFile], files: Sequence[str], progress: Progre
 
 
 def _survey(file: str) -> RunFile:
-    sha256, size = "", 0
+    """A file that is past a limit is not even read for its digest."""
+    found = RunFile(file, _absolute(file))
     try:
         with blamed(STAGE_NAMES[0]), open_scan(Path(file)) as content:
             try:
-                sha256, size = hashlib.file_digest(content, "sha256").hexdigest(), content.tell()  # pyright: ignore[reportArgumentType]
+                found = replace(found, pages=count_pages(Path(file)))
+            except PastLimit:
+                raise
+            except UnreadableScan as error:
+                found = replace(found, error=str(error))
+            try:
+                sha256 = hashlib.file_digest(content, "sha256").hexdigest()  # pyright: ignore[reportArgumentType]
             except OSError as error:
                 raise UnreadableScan(f"the file cannot be read: {str(error.strerror).lower()}") from error
-            return RunFile(file, _absolute(file), sha256, size, count_pages(Path(file)))
+            return replace(found, sha256=sha256, size=content.tell())
     except (PageFailed, MemoryError) as error:
-        return RunFile(file, _absolute(file), sha256, size, error=str(error) or OUT_OF_MEMORY)
+        return RunFile(file, _absolute(file), error=str(error) or OUT_OF_MEMORY)
 
 
 def _absolute(file: str) -> bytes:
@@ -190,7 +199,9 @@ def _export(folder: Path, batch_id: str, part: Callable[[Engine, str, Path], Non
 
 
 @cache
-def _runner(folder: Path) -> Runner:
+def _runner(folder: Path) -> "Runner":
+    from ..workers.runner import Runner
+
     return Runner(_database(folder), "serve", FOLDER_LEASE_SECONDS)
 
 

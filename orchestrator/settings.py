@@ -24,6 +24,16 @@ THREAD_VARIABLES = (
 )
 
 
+def release() -> str:
+    """formmill's version, or "0" in a checkout that is not installed."""
+    from importlib.metadata import PackageNotFoundError, version
+
+    try:
+        return version("formmill")
+    except PackageNotFoundError:
+        return "0"
+
+
 def use_one_thread() -> None:
     """Call before NumPy or OpenCV is imported: they read these only once."""
     os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))

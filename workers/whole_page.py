@@ -9,7 +9,6 @@ from ..models.options import Options
 from ..models.scan import Scan
 from ..models.stages import STAGE_NAMES
 from .assemble import Outcome
-from .graph import Values, fill_in
 
 OUT_OF_MEMORY = "its process ran out of memory"
 
@@ -39,6 +38,8 @@ def run_page(
     decode: Callable[[], Scan], options: Options, entering: Callable[[str], None] = lambda stage: None
 ) -> tuple[Outcome, dict[str, float]]:
     """One page through every stage, in memory, and the CPU seconds of each."""
+    from .graph import Values, fill_in  # slow to import, which a file that is refused need not wait for
+
     values: Values = {"options": options}
 
     @contextmanager

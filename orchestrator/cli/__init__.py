@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from ...models.errors import CannotStart
-from ..settings import keep_freed_memory, shut_out_scipy, use_one_thread
+from ..settings import keep_freed_memory, release, shut_out_scipy, use_one_thread
 from . import cluster, control, learn, run, separator, serve, status, submit, watch
 from .flags import spell_out_flags
 from .terminal import say
@@ -45,9 +45,7 @@ for command in (
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        print(f"formmill {version('formmill')}")
+        print(f"formmill {release()}")
         raise typer.Exit
 
 

@@ -4,7 +4,6 @@ import errno
 import logging
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, closing
-from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 from fastapi import FastAPI, Request
@@ -17,6 +16,7 @@ from sqlalchemy.exc import TimeoutError as PoolTimeout
 from starlette.requests import ClientDisconnect
 
 from ..inspector import Inspector
+from ..settings import release
 from .chores import doing_chores
 from .guards import Guards
 from .routes import batches, exports, health, pages, review, screen
@@ -39,7 +39,7 @@ def create_app(database: Engine, settings: Settings) -> FastAPI:
     app = _Described(
         title="formmill",
         summary="Scanned forms in, data out.",
-        version=_version(),
+        version=release(),
         docs_url=None,  # both of FastAPI's viewers load their scripts from other hosts
         redoc_url=None,
         redirect_slashes=False,
@@ -102,10 +102,3 @@ async def _no_room(_: Request, error: OSError) -> JSONResponse:
 
 async def _hung_up(_: Request, error: ClientDisconnect) -> JSONResponse:
     return JSONResponse({"detail": "The request was cut short, and nothing of it was kept."}, 400)
-
-
-def _version() -> str:
-    try:
-        return version("formmill")
-    except PackageNotFoundError:  # run from a checkout
-        return "0"

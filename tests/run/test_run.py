@@ -12,6 +12,7 @@ from PIL import Image
 from support.commands import FAULTY, FORMMILL, clean_environment, formmill, read_results, wait_for
 from support.faults import Faults
 from support.pages import write_form
+from support.pictures import past_limits
 
 from formmill.orchestrator.cluster.servers import Service
 
@@ -85,6 +86,16 @@ def test_a_mixed_folder(tmp_path, run):
         with Image.open(tmp_path / "out" / result["images"]["clean"]) as clean:
             assert clean.width == pytest.approx(result["width"], abs=25)
     assert (tmp_path / "out" / "report.html").exists()
+
+
+def test_what_is_past_a_limit_is_refused_before_any_stage_is_loaded(tmp_path):
+    for name, (content, _) in past_limits().items():
+        (tmp_path / name).write_bytes(content)
+    traced = clean_environment(PYTHONPROFILEIMPORTTIME="1")
+    done = formmill("run", *past_limits(), "--out", "out", cwd=tmp_path, env=traced, expect=1)
+    for result, (_, words) in zip(read_results(tmp_path / "out"), past_limits().values(), strict=True):
+        assert words in result["error"]
+    assert ("sqlalchemy" in done.stderr, "numba" in done.stderr) == (True, False)
 
 
 def test_a_second_run_does_only_what_has_changed(tmp_path, run):
