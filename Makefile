@@ -2,8 +2,10 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+SERVERS = $(abspath $(VENV))/servers
+CONDA ?= $(shell command -v micromamba || command -v mamba || command -v conda)
 
-.PHONY: demo setup kernels test lint schema clean
+.PHONY: demo setup kernels servers test lint schema clean
 
 demo: $(VENV)/.installed
 	$(BIN)/formmill demo --out demo
@@ -12,7 +14,16 @@ setup: $(VENV)/.installed-test $(VENV)/.installed-lint
 
 kernels: $(VENV)/.kernels
 
-test: $(VENV)/.kernels
+servers test: export PATH := $(PATH):$(SERVERS)/bin
+
+# Where PostgreSQL or Redis is missing and cannot be had from conda-forge, the tests that need it skip and say so.
+servers: $(VENV)/.installed-test
+	@$(BIN)/python -c 'import formmill.orchestrator.cluster.programs as p; p.find_postgres(); p.find_redis()' 2>/dev/null \
+		|| test -z "$(CONDA)" -o -d "$(SERVERS)/bin" \
+		|| "$(CONDA)" create --quiet --yes --prefix "$(SERVERS)" --override-channels --channel conda-forge postgresql redis-server \
+		|| echo "PostgreSQL and Redis could not be installed from conda-forge."
+
+test: $(VENV)/.kernels servers
 	$(BIN)/pytest --numprocesses auto --dist worksteal $(ARGS)
 
 lint: $(VENV)/.installed-lint

@@ -2,6 +2,7 @@ import pytest
 from support.commands import formmill, read_results
 from support.faults import Faults
 from support.pages import write_form
+from support.programs import reachable_folder
 
 
 @pytest.fixture(scope="session")
@@ -23,6 +24,12 @@ def results_of_run(post, tmp_path_factory):
     results = read_results(out)
     assert [len(result["cells"]) for result in results] == [4, 4, 4, 4, 0, 4, 4]
     return results
+
+
+@pytest.fixture
+def folder():
+    with reachable_folder() as made:
+        yield made
 
 
 @pytest.fixture

@@ -1,25 +1,17 @@
-import shutil
 import socket
-import tempfile
-from pathlib import Path
 
 import httpx
-import pytest
 from support.commands import FORMMILL, clean_environment, formmill, read_results, wait_for
 from support.pages import write_form
+from support.programs import require
 
+from formmill.orchestrator.cluster.programs import find_postgres, find_redis
 from formmill.orchestrator.cluster.servers import Service, free_port
 
 
-@pytest.fixture
-def folder():
-    made = Path(tempfile.mkdtemp(prefix="formmill-test-"))
-    made.chmod(0o711)  # for a PostgreSQL that root starts
-    yield made
-    shutil.rmtree(made)
-
-
 def test_one_command_runs_the_whole_cluster_and_stops_it(folder):
+    require(find_postgres)
+    require(find_redis)
     port, flower_port = free_port(), free_port()
     cluster = Service("cluster", folder / "cluster.log")
     flags = ["--workers", "1", "--port", str(port), "--flower-port", str(flower_port)]

@@ -16,6 +16,7 @@ from prometheus_client import REGISTRY
 from prometheus_client.parser import text_string_to_metric_families
 from sqlalchemy import text
 from support.batches import add_files, claim, finish
+from support.programs import lacking
 
 from formmill.orchestrator.cli import app
 from formmill.orchestrator.metrics import render_metrics
@@ -35,8 +36,6 @@ COMMANDS = [service["command"] for service in SERVICES.values() if service["imag
 COMMANDS += [pod["containers"][0]["args"] for pod in PODS]
 PANELS = json.loads((DEPLOY / "grafana" / "dashboards" / "formmill.json").read_text())["panels"]
 QUERIES = [target["expr"].replace("$__rate_interval", "1m") for panel in PANELS for target in panel["targets"]]
-
-needs_promtool = pytest.mark.skipif(not shutil.which("promtool"), reason="promtool, from Prometheus, is not installed")
 
 
 def passes(*command, **how):
@@ -112,8 +111,9 @@ def test_each_metric_that_is_used_exists(tmp_path):
     assert used <= known
 
 
-@needs_promtool
 def test_promtool_passes_the_settings_alerts_dashboard_and_metrics(tmp_path):
+    if not shutil.which("promtool"):
+        lacking("promtool, from Prometheus, is not installed")
     passes("promtool", "check", "config", "--syntax-only", DEPLOY / "prometheus" / "prometheus.yml")
     passes("promtool", "test", "rules", Path(__file__).with_name("alerts_test.yml"))
     rules = [{"record": f"panel:{number}", "expr": query} for number, query in enumerate(QUERIES)]

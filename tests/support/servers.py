@@ -5,16 +5,15 @@ One PostgreSQL server serves a session, with a new database for each test. Redis
 
 import json
 import secrets
-import shutil
 import signal
-import tempfile
-from pathlib import Path
 
 import psycopg
 import pytest
 from support.commands import FAULTY, FORMMILL, clean_environment, formmill, wait_for
+from support.programs import reachable_folder, require
 
 from formmill.models.options import Options
+from formmill.orchestrator.cluster.programs import find_postgres, find_redis
 from formmill.orchestrator.cluster.servers import Postgres, Redis, Service, free_port
 from formmill.orchestrator.intake import find_inputs, upload_files
 from formmill.storage.batches import get_batch
@@ -28,18 +27,17 @@ QUICK = {"fsync": "off", "shared_buffers": "32MB"}
 
 @pytest.fixture(scope="session")
 def postgres():
-    folder = Path(tempfile.mkdtemp(prefix="formmill-test-"))  # not pytest's own, which only its owner may enter
-    folder.chmod(0o711)
-    server = Postgres(folder, free_port(), secrets.token_hex(8), QUICK)
-    try:
-        server.start()
-        administer(server, "CREATE DATABASE migrated")
-        upgrade(template := connect(server.url("migrated")))
-        template.dispose()
-        yield server
-    finally:
-        server.stop(signal.SIGQUIT)
-        shutil.rmtree(folder)
+    require(find_postgres)
+    with reachable_folder() as folder:
+        server = Postgres(folder, free_port(), secrets.token_hex(8), QUICK)
+        try:
+            server.start()
+            administer(server, "CREATE DATABASE migrated")
+            upgrade(template := connect(server.url("migrated")))
+            template.dispose()
+            yield server
+        finally:
+            server.stop(signal.SIGQUIT)
 
 
 def administer(server, statement):
@@ -73,6 +71,7 @@ def database(request, tmp_path):
 @pytest.fixture
 def cluster(postgres_url, tmp_path):
     """A database and a broker. It has no worker until the test starts one."""
+    require(find_redis)
     started = Cluster(postgres_url, tmp_path / "cluster")
     try:
         started.redis.start()

@@ -6,10 +6,10 @@ import socket
 from contextlib import contextmanager
 from threading import Thread
 
-import pytest
 import uvicorn
 from playwright.sync_api import expect, sync_playwright
 from support.commands import PATIENCE_SECONDS, wait_for
+from support.programs import lacking
 
 from formmill.orchestrator.web.app import create_app
 from formmill.orchestrator.web.settings import Settings
@@ -37,7 +37,7 @@ def serving(database, **settings):
 def launched_chromium():
     program = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
     if not program:
-        pytest.skip("no browser is installed: put chromium on PATH, or name one in CHROMIUM")
+        lacking("no browser is installed: put chromium on PATH, or name one in CHROMIUM")
     expect.set_options(timeout=PATIENCE_SECONDS * 1000)
     with sync_playwright() as driver:
         browser = driver.chromium.launch(executable_path=program, args=["--disable-gpu", "--disable-quic"])
