@@ -24,8 +24,8 @@ def require(find):
 
 
 @contextmanager
-def reachable_folder():
+def reachable_folder(within=None):
     """For a PostgreSQL that root starts as `nobody`. Only their owner may enter pytest's own folders."""
-    with tempfile.TemporaryDirectory(prefix="formmill-test-") as made:
+    with tempfile.TemporaryDirectory(prefix="formmill-test-", dir=within) as made:
         Path(made).chmod(0o711)
         yield Path(made)

@@ -5,7 +5,9 @@ One PostgreSQL server serves a session, with a new database for each test. Redis
 
 import json
 import secrets
+import shutil
 import signal
+from pathlib import Path
 
 import psycopg
 import pytest
@@ -22,13 +24,14 @@ from formmill.storage.dispatch import dispatch
 from formmill.storage.uploads import store_batch
 from formmill.workers.tasks import Broker
 
-QUICK = {"fsync": "off", "shared_buffers": "32MB"}
+QUICK = {"fsync": "off", "shared_buffers": "32MB", "max_wal_size": "64MB", "min_wal_size": "32MB"}
+MEMORY, MEMORY_BYTES = Path("/dev/shm"), 2 << 30
 
 
 @pytest.fixture(scope="session")
 def postgres():
     require(find_postgres)
-    with reachable_folder() as folder:
+    with reachable_folder(in_memory()) as folder:
         server = Postgres(folder, free_port(), secrets.token_hex(8), QUICK)
         try:
             server.start()
@@ -38,6 +41,11 @@ def postgres():
             yield server
         finally:
             server.stop(signal.SIGQUIT)
+
+
+def in_memory():
+    """A database is 300 files, and some disks take seconds to make and delete as many."""
+    return MEMORY if MEMORY.is_dir() and shutil.disk_usage(MEMORY).free > MEMORY_BYTES else None
 
 
 def administer(server, statement):
@@ -54,7 +62,9 @@ def new_database(server, template="template0"):
 @pytest.fixture
 def postgres_url(postgres):
     """An empty database with formmill's tables."""
-    return new_database(postgres, "migrated")
+    url = new_database(postgres, "migrated")
+    yield url
+    administer(postgres, f"DROP DATABASE {url.rpartition('/')[2]} WITH (FORCE)")
 
 
 @pytest.fixture(params=["sqlite", "postgres"])
