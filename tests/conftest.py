@@ -1,5 +1,6 @@
 import signal
 
+import hypothesis
 import pytest
 
 from formmill.orchestrator.pool import count_cores
@@ -8,6 +9,9 @@ from formmill.orchestrator.settings import use_one_thread
 use_one_thread()
 # A shell's background job ignores Ctrl-C, and the commands under test would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+# No test is timed, or it would fail on a busy machine.
+hypothesis.settings.register_profile("untimed", deadline=None, suppress_health_check=[hypothesis.HealthCheck.too_slow])
+hypothesis.settings.load_profile("untimed")
 
 pytest_plugins = ["support.servers"]
 

@@ -1,6 +1,7 @@
 import subprocess
 import sys
 
+from support.commands import PATIENCE_SECONDS
 from support.reviews import add_done, field, form, misread_order
 from support.web import serving
 
@@ -24,6 +25,7 @@ def test_schemathesis_finds_no_fault(postgres_url, tmp_path):
     (tmp_path / "schemathesis.toml").write_text(KNOWN_IDS.format(batch_id=batch_id, page_id=page_id))
     with serving(database, token="secret") as address:
         flags = ["--checks=all", "--max-examples=10", "--seed=1", "--suppress-health-check=all", "--no-color"]
+        flags.append(f"--request-timeout={PATIENCE_SECONDS}")
         command = [sys.executable, "-m", "schemathesis.cli", "run", f"{address}/openapi.json", *flags]
         done = subprocess.run(
             [*command, "-H", "Authorization: Bearer secret"], cwd=tmp_path, capture_output=True, text=True
