@@ -65,7 +65,7 @@ def flower(
     port: Annotated[int, Option(metavar="P", min=1, max=65535)] = 5555,
     broker_url: BrokerUrl = None,
 ) -> None:
-    """Run Flower, read-only, for the user `formmill` with the password in FORMMILL_FLOWER_PASSWORD."""
+    """Run Flower, read-only. The user is `formmill`, and the password is in FORMMILL_FLOWER_PASSWORD."""
     password = os.environ.get("FORMMILL_FLOWER_PASSWORD")
     if not password:
         raise CannotStart("Flower needs a password: set FORMMILL_FLOWER_PASSWORD.")
@@ -82,7 +82,7 @@ def cluster(
     port: Annotated[int, Option(metavar="P", min=1, max=65535, help="For the review screen and the API.")] = 8000,
     flower_port: Annotated[int, Option(metavar="P", min=1, max=65535)] = 5555,
 ) -> None:
-    """Run a whole cluster on this machine with no containers: PostgreSQL, Redis, a worker, serve and Flower."""
+    """Run a whole cluster on this machine. It starts its own PostgreSQL and Redis, a worker, serve and Flower."""
     from ..cluster.supervisor import run_cluster
     from ..pool import count_cores
 

@@ -42,7 +42,7 @@ def purge(
     dry_run: Annotated[bool, Option("--dry-run", help="Only say what would go.")] = False,
     database_url: DatabaseUrl = None,
 ) -> None:
-    """Remove finished batches, with their scans, artifacts, results and corrections."""
+    """Remove finished batches. Their scans, artifacts, results and corrections go with them."""
     from ...storage.control import purge_batches
 
     before = _ago(older_than)

@@ -10,23 +10,29 @@ from ...models.errors import CannotStart, UnreadableScan
 
 
 def learn(
-    sample: Annotated[Path, typer.Argument(help="A scan or a PDF of the form, at best a blank one.")],
-    name: Annotated[str, typer.Option(help="What results call this form.")],
-    profiles: Annotated[Path, typer.Option(help="The folder of profiles. It is made if need be.")],
+    sample: Annotated[Path, typer.Argument(metavar="SAMPLE", help="A scan or a PDF of the form, at best a blank one.")],
+    name: Annotated[str, typer.Option("--name", metavar="NAME", help="What results call this form.")],
+    profiles: Annotated[Path, typer.Option(metavar="DIR", help="The folder of profiles. It is made if need be.")],
     regions: Annotated[
         Path | None,
-        typer.Option(help="JSON, {kind: [left, top, right, bottom]} in fractions of the page. Default: proposed."),
+        typer.Option(
+            metavar="FILE",
+            help="JSON, {kind: [left, top, right, bottom]} in fractions of the page, or a table. Default: proposed.",
+        ),
     ] = None,
     fields: Annotated[
-        Path | None, typer.Option(help="JSON or CSV: each field's name, type and box. Default: proposed.")
+        Path | None,
+        typer.Option(metavar="FILE", help="JSON, CSV or XLSX: each field's name, type and box. Default: proposed."),
     ] = None,
-    page: Annotated[int, typer.Option(min=1, help="Which page of the file.")] = 1,
+    page: Annotated[int, typer.Option(metavar="N", min=1, help="Which page of the file.")] = 1,
     filled: Annotated[
         bool | None, typer.Option("--filled/--blank", help="Whether the sample was filled in. Default: found out.")
     ] = None,
-    words: Annotated[Path | None, typer.Option(help="A TOML file of further anchor words.")] = None,
+    words: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="More printed words that mark an order's regions.")
+    ] = None,
 ) -> None:
-    """Make a seller's profile from one page, and draw a picture to check it by."""
+    """Make a seller's profile from one page. A picture is drawn to check it by."""
     from ...models.options import Options
     from ...workers.decode import count_pages, decode_page
 

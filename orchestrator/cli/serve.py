@@ -19,7 +19,7 @@ GRACE_SECONDS = 10  # for requests that are under way when the server is stopped
 
 def serve(
     folder: Annotated[
-        Path | None, Argument(metavar="[DIR]", help="The output folder of a run. Without it, the cluster.")
+        Path | None, Argument(metavar="DIR", help="The output folder of a run. Without it, the cluster.")
     ] = None,
     host: Annotated[
         str, Option(metavar="H", help="Any but a loopback address needs FORMMILL_API_TOKEN.")

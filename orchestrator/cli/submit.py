@@ -71,7 +71,7 @@ def submit(
 
 
 def export(batch: BatchId, out: Out, database_url: DatabaseUrl = None) -> None:
-    """Write a batch's results, spreadsheets and report, with the operators' corrections."""
+    """Write a batch's results, spreadsheets and report. They hold the operators' corrections."""
     with cluster_database(database_url) as database:
         from ..output import export_batch
 

@@ -23,8 +23,11 @@ FORMMILL = (sys.executable, "-m", f"{__name__.rpartition('.cluster.')[0]}.cli")
 def run_cluster(folder: Path, workers: int, port: int, flower_port: int, say: Callable[[str], None]) -> None:
     settings = _settings(folder)
     database, broker = (urlsplit(settings[f"FORMMILL_{name}_URL"]) for name in ("DATABASE", "BROKER"))
-    for taken in filter(_taken, (port, flower_port, database.port or 0, broker.port or 0)):
-        raise CannotStart(f"Port {taken} is in use. If this cluster is not running already, choose another port.")
+    ports = {"with --port": [port], "with --flower-port": [flower_port]}
+    ports[f"in {folder / SETTINGS}"] = [database.port or 0, broker.port or 0]
+    for where, wanted in ports.items():
+        for taken in filter(_taken, wanted):
+            raise CannotStart(f"Port {taken} is in use. If this cluster is not running already, set another {where}.")
     postgres = Postgres(
         folder, database.port or 0, database.password or "", {"max_connections": str(2 * workers + 100)}
     )

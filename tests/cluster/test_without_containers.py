@@ -24,6 +24,8 @@ def test_one_command_runs_the_whole_cluster_and_stops_it(folder):
         scan = write_form(folder / "a.png", 0)
         formmill("submit", scan, "--no-read", "--wait", "--out", folder / "out", env=clean_environment(**settings))
         assert [len(result["cells"]) for result in read_results(folder / "out")] == [4]
+        again = formmill("cluster", folder / "centre", "--port", free_port(), "--flower-port", free_port(), expect=2)
+        assert again.stderr.endswith(f"is not running already, set another in {kept}.\n")
         with httpx.Client(trust_env=False, timeout=60) as web:
             token = {"Authorization": f"Bearer {settings['FORMMILL_API_TOKEN']}"}
             assert web.get(f"http://127.0.0.1:{port}/healthz").status_code == 200
