@@ -10,6 +10,7 @@ import numpy as np
 
 from formmill.models.order import PriceList, Product
 from formmill.orchestrator.samples import Sheet, Slot, Stamp
+from formmill.orchestrator.samples.strikes import STRIKES, strike
 
 Pen = Callable[[str, float], Stamp]  # a text and the height of its capitals in mm, as one customer writes it
 
@@ -58,9 +59,14 @@ class FilledOrder:
     card_number: str = ""
 
 
-def filled_order(seed: int, pen: Pen) -> FilledOrder:
-    """One customer in ten makes a slip, and carries it on into the later sums."""
-    return _Drawing(seed, pen).order
+def filled_order(seed: int, pen: Pen, struck: bool = False) -> FilledOrder:
+    """One customer in ten makes a slip, and carries it on into the later sums. A `struck` line stays in the sums."""
+    drawing = _Drawing(seed, pen)
+    if struck:
+        slots = drawing.any(drawing.written)
+        whole = [slot for part in slots.values() for slot in part]
+        strike(drawing.sheet, drawing.any((whole, whole, slots["description"])), drawing.any(STRIKES))
+    return drawing.order
 
 
 class _Drawing:
@@ -79,6 +85,7 @@ class _Drawing:
         self.height = self.rng.uniform(3.3, 4.8)
         self.order = FilledOrder(self.sheet, LAYOUTS[seed % len(LAYOUTS)], self.catalogue())
         self.slips = self.chance(0.1)
+        self.written: list[dict[str, list[Slot]]] = []  # the slots of each line
 
         self.sheet.print("Example Trading", (LEFT, 18), 18, self.bold)
         self.sheet.print(self.words["title"], (RIGHT, 18), 15, self.bold, "right")
@@ -199,6 +206,7 @@ class _Drawing:
         return top + sum(heights), goods
 
     def line(self, key: str, product: Product, slots: dict[str, list[Slot]]) -> Decimal:
+        self.written.append(slots)
         quantity = self.any((1, 1, 1, 1, 2, 2, 2, 3, 3, 4, 5, 6, 7, 8, 10, 12))
         self.order.figures |= {f"{key}.reference": product.reference, f"{key}.quantity": str(quantity)}
         self.write(str(quantity), slots["quantity"][0], "centre")

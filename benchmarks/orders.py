@@ -55,8 +55,8 @@ def customer_pen(seed: int, glyphs: Glyphs) -> Pen:
     return pen
 
 
-def scanned_order(seed: int, glyphs: Glyphs) -> tuple[FilledOrder, Scan]:
-    form, rng = filled_order(seed, customer_pen(seed, glyphs)), np.random.default_rng([seed, 2])
+def scanned_order(seed: int, glyphs: Glyphs, struck: bool = False) -> tuple[FilledOrder, Scan]:
+    form, rng = filled_order(seed, customer_pen(seed, glyphs), struck), np.random.default_rng([seed, 2])
     dpi, bitonal = int(rng.choice([200, 300, 300])), rng.random() < 0.3
     return form, scan(form.sheet, rng.normal(0, 0.8), dpi, bitonal=bitonal, bend=rng.uniform(0, 0.4), seed=seed).scan
 
@@ -81,6 +81,7 @@ def judge(order: Order | None, form: FilledOrder) -> Counter[str]:
         "right": not wrong,
         "passed": passed,
         "passed and right": passed and not wrong,
+        "seen as struck out": bool(order) and any(line.struck_out for line in order.lines),
         "second readings": len(changed),
         "second readings right": sum(key not in wrong for key in changed),
         "slips": bool(form.slip),
@@ -104,6 +105,7 @@ def report(name: str, counts: Counter[str]) -> str:
         ("passed", "orders"),
         ("passed and right", "passed"),
         ("right", "orders"),
+        ("seen as struck out", "orders"),
         ("second readings right", "second readings"),
         ("slips flagged", "slips"),
         ("slips changed", "slips"),
@@ -123,12 +125,13 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=10_000, help="of the first page; those below 1000 were tuned on")
     parser.add_argument("--ink", type=Path, action="append", default=[], help="a pool of handwritten characters")
     parser.add_argument("--misses", action="store_true", help="list the orders that passed with a wrong figure")
+    parser.add_argument("--strike", action="store_true", help="strike out a line of every order, so none should pass")
     arguments = parser.parse_args()
     glyphs = load_glyphs(arguments.ink)
     totals: dict[str, Counter[str]] = defaultdict(Counter)
     shown = 0
     for seed in range(arguments.seed, arguments.seed + arguments.pages):
-        form, page = scanned_order(seed, glyphs)
+        form, page = scanned_order(seed, glyphs, arguments.strike)
         values, _ = run_stages(page, Options(card_numbers=True))
         (outcome,) = (
             STAGES["regions"].run(values | {"options": Options(card_numbers=True, prices=form.prices)}).values()

@@ -70,6 +70,7 @@ class OrderLine(Record):
     quantity: Value | None = None
     unit_price: Value | None = None
     line_total: Value | None = None
+    struck_out: bool = False  # a stroke runs through it; it is kept, and counted in the sums, until it is removed
 
     def values(self) -> Iterator[Value]:
         return (value for part in LINE_PARTS if (value := getattr(self, part)))

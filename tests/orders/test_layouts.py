@@ -162,6 +162,71 @@ def test_writing_that_fits_no_line_is_reported():
     assert [value.text for value in order_of(sheet).unplaced] == ["5.00"]
 
 
+def two_lists(headings, gap=0):
+    sheet, widths = Sheet(190, 40), [18, 30, 18, 16]
+    left, right = (sheet.table((x, 5), widths, [8, 9, 9]) for x in (5, 87 + gap))
+    rows = [
+        ("A12", "Mug", "4.50", "2"),
+        ("B34", "Jug", "12.00", ""),
+        ("C56", "Pot", "3.00", ""),
+        ("D78", "Pan", "8.00", "5"),
+    ]
+    for slot, heading in zip(left[0] + right[0], headings, strict=True):
+        sheet.print(heading, slot, 8)
+    for slots, (*product, quantity) in zip(left[1:] + right[1:], rows, strict=True):
+        for slot, text in zip(slots, product, strict=False):
+            sheet.print(text, slot, 9)
+        if quantity:
+            sheet.write(quantity, slots[3], 3.5)
+    return sheet
+
+
+@pytest.mark.parametrize(("gap", "heading"), [(0, "Item"), (4, "Item"), (0, "Ifcm")])
+def test_two_lists_side_by_side(gap, heading):
+    sheet = two_lists(["Code", "Item", "Price", "Qty", "Code", heading, "Price", "Qty"], gap)
+    assert lines_of(order_of(sheet)) == [("A12", "Mug", "2", "4.50", None), ("D78", "Pan", "5", "8.00", None)]
+
+
+def test_what_stands_in_a_second_column_of_quantities_is_reported():
+    sheet, _ = table(["Code", "Item", "Qty", "Price", "Qty"], [("A12", "Mug", "2", "4.50", "7")])
+    assert [value.text for value in order_of(sheet).unplaced] == ["7"]
+
+
+def test_a_heading_whose_q_lost_its_tail():
+    assert lines_of(order_of(table()[0], {"Qty": {"aty": 0.9}})) == LINES
+
+
+def test_a_cross_for_a_quantity_is_not_passed_over():
+    sheet, slots = table(rows=[LINES[0], ("", "", "X", "", "")])
+    sheet.print("Jug", slots[1][1])
+    assert "Quantity of line 2 cannot be read as a figure." in order_of(sheet).reasons
+
+
+def test_a_dash_in_a_box_of_its_own_is_a_dash_however_it_reads():
+    row = (*"A-12", "Mug", "2", "4.50", "9")
+    sheet, _ = table(rows=[row], widths=[8, 8, 8, 8, *WIDTHS[1:]], merged=[(0, 0, 1, 4)])
+    assert lines_of(order_of(sheet, {"-": {"0": 0.6}}))[0][0] == "A-12"
+
+
+def test_units_that_look_printed_belong_to_their_written_cents():
+    sheet, _ = table()
+    label, units, cents = sheet.table((79, 45), [40, 18, 10], [9])[0]
+    sheet.print("Postage", label)
+    sheet.print("5", units, align="right")
+    sheet.write("50", cents)
+    assert order_of(sheet).postage.text == "5.50"
+
+
+@pytest.mark.parametrize(("rest", "figures"), [("20.55", ("24.11", "120.55")), ("30.55", ("24111.00", "30.55"))])
+def test_a_digit_that_strayed_into_the_price_goes_back_only_if_the_line_then_agrees(rest, figures):
+    sheet, slots = table(rows=[("A12", "Mug", "5", "", "")])
+    price, total = slots[0][3:]
+    first = sheet.write("24.11", (total.left - 3, total.bottom - 2), 3.5, "right", owner=price)
+    strayed = sheet.write("1", (total.left - 1.5, total.bottom - 2), 3.5, owner=price)
+    sheet.write(rest, (total.left + 2, total.bottom - 2), 3.5, owner=total)
+    assert lines_of(order_of(sheet, chained=[first, strayed]))[0][3:] == figures
+
+
 def test_a_table_of_something_else_is_no_order():
     sheet, _ = table(["Date", "Name", "Hours", "Place", "Total"])
     assert order_of(sheet) is None

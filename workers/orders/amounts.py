@@ -113,13 +113,21 @@ def _side_by_side(label: Snippet, figure: Snippet) -> bool:
 
 def _entry(figures: list[Snippet]) -> Entry:
     """The last figure of a row, with its neighbour where that holds the units or the cents."""
-    written = {one.row for one in figures if one.handwritten}
-    figures = [one for one in figures if one.handwritten or not written or (one.row and one.row in written)]
+    written = [one for one in figures if one.handwritten]
+    figures = [one for one in figures if one.handwritten or not written or any(_part_of(one, its) for its in written)]
     figures.sort(key=lambda one: one.x)
     entry = [figures.pop()]
     while figures and _adjoin(figures[-1], entry[0]):
         entry.insert(0, figures.pop())
     return tuple(entry)
+
+
+def _part_of(printed: Snippet, written: Snippet) -> bool:
+    """A neat digit passes for print, whether in the same box or in that for the units or the cents."""
+    if not printed.row or not written.row:
+        return False
+    pair = sorted((printed, written), key=lambda one: one.x)
+    return printed.row == written.row or (printed.text.isdecimal() and _adjoin(*pair))
 
 
 def _adjoin(left: Snippet, right: Snippet) -> bool:

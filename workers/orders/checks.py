@@ -59,6 +59,8 @@ def _unreadable(order: Order) -> Iterator[Reason]:
 
 def _check_line(line: OrderLine, lines: tuple[OrderLine, ...]) -> Iterator[Reason]:
     present = tuple(line.values())
+    if line.struck_out:
+        yield Reason(f"Line {line.number} seems to be struck out.", present)
     if not (line.reference or line.description):
         yield Reason(f"Line {line.number} names no item.", present)
     elif not line.reference and sum(bool(other.reference) for other in lines) * 2 >= len(lines):

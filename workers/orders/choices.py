@@ -25,6 +25,16 @@ SURE = 0.9  # what was read with this confidence is read again only if the check
 SPECK = 0.5  # the chance that the mark too many in "12,2.0" is a speck
 GAP_IS_POINT = 0.8  # the chance that "12 50" is 12.50
 UNUSUAL = 0.1  # how much less likely a form such as "12.5", "012" or a quantity of "1.5" is than its ink suggests
+TELLING_REST = 0.12  # of the probability, left by the readings; ten times what the plainest ink leaves
+
+
+def without_floor(readings: Sequence[Text]) -> list[Text]:
+    """The reader keeps about 1% for "none of these" however plain the ink, so five values that no sum vouches for
+    could never pass together. Within an entry's own alphabet so little means nothing, and goes to the readings."""
+    claimed = sum(reading.confidence for reading in readings)
+    rest = max(1 - claimed, 0)
+    gain = (1 - rest * min(rest / TELLING_REST, 1)) / max(claimed, 1e-12)
+    return [Text(text=reading.text, confidence=min(gain * reading.confidence, 1.0)) for reading in readings]
 
 
 def figure_choices(part: str, entry: Entry, reread: Reread, lost_point: float, thorough: bool) -> Choices:
@@ -86,7 +96,8 @@ def _read(snippet: Snippet, alphabet: str, reread: Reread) -> Readings:
 
 def read_entry(entry: Entry, alphabet: str, reread: Reread, count: int = 20) -> Readings:
     """The best readings of an entry. In a comb, each box is read alone, and as one character."""
-    parts = [_read(box, alphabet, reread) for box in boxes_of(entry)]
+    boxes = boxes_of(entry)
+    parts = [[("-", 1.0)] if box.is_dash and len(boxes) > 2 else _read(box, alphabet, reread) for box in boxes]
     if sum(bool(part) and len(part[0][0]) == 1 for part in parts) >= max(3, len(parts) - 1):
         parts = [_single(part) for part in parts]
     strung = [("", 1.0)]

@@ -17,13 +17,14 @@ FIGURES = ("quantity", *MONEY)
 LONGEST_HEADING = 40  # characters, leaving out what is in brackets
 CENTS_HEADING = re.compile(r"(c|p|¢|cts?|cents?|pence|rp|cént)\.?", re.IGNORECASE)
 NUMBER_HEADING = re.compile(r"(no|nr|n[°º]|n|#|num|pos|line)\.?", re.IGNORECASE)
+TAILLESS_Q = re.compile(r"[ao0]\.?t[yéeà]\.?", re.IGNORECASE)  # "Qty", "Qté" or "Q.tà", too short to be guessed at
 ABOVE_REGION = px(15)  # a profile's region of items may leave the headings out
 OVERHANG = px(14)  # how far entries, or a column of cents, may lie beyond an outer heading
 
 
 @dataclass(frozen=True)
 class Column:
-    part: str  # one of an order line's parts, "number" for what may only count the rows, or "other"
+    part: str  # one of an order line's parts, "number" (of the row), "spare" (a second quantity) or "other"
     heading: Snippet
     left: float
     right: float
@@ -81,7 +82,27 @@ def find_headers(snippets: Sequence[Snippet], layout: Layout, items: Box | None)
                 bands.append((len(named) + ("quantity" in named) + inside, band))
     least = max((score for score, _ in bands), default=0) - 1
     lists = [one for score, band in bands if score >= least for one in _side_by_side(band, parts)]
-    return sorted((_header(band, parts) for band in lists), key=lambda header: (header.top, header.columns[0].left))
+    levels: list[list[Header]] = []
+    for header in sorted((_header(band, parts) for band in lists), key=lambda header: header.top):
+        if not levels or header.top > levels[-1][0].bottom:
+            levels.append([])
+        levels[-1].append(header)
+    return [header for level in levels for header in _parted(level)]
+
+
+def _parted(level: Sequence[Header]) -> list[Header]:
+    """Lists that stand side by side, from the left, with no outer column reaching into the next list."""
+    headers = sorted(level, key=lambda header: header.columns[0].heading.x)
+    for place in range(1, len(headers)):
+        left, right = headers[place - 1 : place + 1]
+        last, first = left.columns[-1], right.columns[0]
+        if last.right > first.left:
+            home, (start, *_) = first.heading.home, first.heading.box
+            boxed = home and home[0] > last.heading.x
+            side = home[0] if home and boxed else start - min((start - last.heading.box[2]) / 2, px(4))
+            headers[place - 1] = replace(left, columns=(*left.columns[:-1], replace(last, right=side)))
+            headers[place] = replace(right, columns=(replace(first, left=side), *right.columns[1:]))
+    return headers
 
 
 def _overlap(first: Box, second: Box) -> int:
@@ -123,6 +144,8 @@ def _part(caption: Snippet) -> str:
     bare = re.sub(r"\(.*", "", caption.text).strip()
     if NUMBER_HEADING.fullmatch(bare):
         return "number"
+    if TAILLESS_Q.fullmatch(bare):
+        return "quantity"
     hits = [hit for hit in caption.hits if hit.start < len(bare)]
     if len(bare) > LONGEST_HEADING or not hits or find_prices(bare):
         return "other"
@@ -154,9 +177,14 @@ def _side_by_side(band: list[Snippet], parts: dict[Snippet, str]) -> list[list[S
     count = sum(parts[caption] == "quantity" for caption in band)
     size = len(band) // max(count, 1)
     named = [parts[caption] for caption in band]
-    if count > 1 and size > 1 and named == named[:size] * count:
-        return [band[start : start + size] for start in range(0, len(band), size)]
-    return [band]
+    if count < 2 or size < 2 or size * count != len(band):
+        return [band]
+    # A heading that was misread in one list is known from the others.
+    meanings = [set(named[place::size]) - {"other"} for place in range(size)]
+    if any(len(meaning) > 1 for meaning in meanings):
+        return [band]
+    parts |= {caption: min(meanings[place % size], default="other") for place, caption in enumerate(band)}
+    return [band[start : start + size] for start in range(0, len(band), size)]
 
 
 def _header(band: list[Snippet], parts: dict[Snippet, str]) -> Header:
@@ -195,5 +223,5 @@ def _settled(parts: list[str]) -> list[str]:
     for part in ("reference", *FIGURES):
         surplus = places(part)[:-1] if part == "line_total" else places(part)[1:]
         for place in surplus:
-            parts[place] = "other"
+            parts[place] = "spare" if part == "quantity" else "other"
     return parts

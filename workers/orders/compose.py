@@ -7,7 +7,7 @@ from ...models.cell import Layout
 from ...models.field import Field
 from ...models.geometry import Box, bounds, outline, px
 from ...models.ink import Ink
-from ...models.order import LINE_PARTS, Order, OrderLine, PriceList, Value
+from ...models.order import LINE_PARTS, Order, PriceList, Value
 from ...models.rule import Rule
 from .amounts import Amounts, find_amounts
 from .cards import is_card_number
@@ -16,7 +16,7 @@ from .choices import Reread, read_card
 from .columns import FIGURES, find_headers
 from .customer import find_customer
 from .figures import read_figures
-from .items import Line, find_items
+from .items import Items, Line, find_items
 from .listed import with_listed_prices
 from .money import find_prices
 from .payment import find_card, find_payment
@@ -24,7 +24,6 @@ from .reconcile import Verdict
 from .snippets import Entry, Snippet, holds, joined
 
 MOST_LINES = 200
-SMALLEST_WRITING = px(2)  # in height; less is a speck or a stray stroke
 
 
 @dataclass(frozen=True)
@@ -63,14 +62,15 @@ def compose_order(form: Form, prices: PriceList | None) -> Order | None:
 
     for entry in (*amounts.entries.values(), *amounts.surplus):
         items.take(entry)
-    stray = [*_surplus(amounts), *_strays(form, items.taken)]
+    stray = [*_surplus(amounts), *_strays(form, items)]
     order = Order.model_validate(
         {
             **{key: value for key, value in values.items() if not key.startswith("lines.")},
             "status": "flagged",
             "notes": tuple(_note(value) for value in values.values() if value.first_reading),
             "lines": [
-                OrderLine(number=count, **{part: values.get(f"lines.{count}.{part}") for part in LINE_PARTS})
+                {part: values.get(f"lines.{count}.{part}") for part in LINE_PARTS}
+                | {"number": count, "struck_out": count - 1 in items.struck}
                 for count in range(1, len(lines) + 1)
             ],
             "tax_included": amounts.tax_included,
@@ -98,7 +98,7 @@ def _figures(form: Form, lines: Sequence[Line], amounts: Amounts, prices: PriceL
     entries = {key: line[part] for part in ("reference", *FIGURES) for key, line in _keyed(lines, part) if part in line}
     return {
         key: _value(form, key, figure.entry, figure.verdict).model_copy(update={"first_reading": figure.first_reading})
-        for key, figure in read_figures(entries, amounts, len(lines), form.reread, prices).items()
+        for key, figure in read_figures(entries, amounts, len(lines), form.reread, form.ink, prices).items()
     }
 
 
@@ -135,15 +135,12 @@ def _surplus(amounts: Amounts) -> list[Entry]:
     return [entry for entry in amounts.surplus if joined(entry).text not in known]
 
 
-def _strays(form: Form, taken: set[int]) -> Iterator[Entry]:
+def _strays(form: Form, items: Items) -> Iterator[Entry]:
     for snippet in form.snippets:
-        if (
-            snippet.handwritten
-            and snippet.box[3] - snippet.box[1] >= SMALLEST_WRITING
-            and not taken.issuperset(snippet.pieces)
-        ):
+        if snippet.is_writing and not items.taken.issuperset(snippet.pieces):
             kinds = {kind for kind, box in form.regions.items() if holds(box, snippet.x, snippet.y)}
-            if kinds and kinds <= {"items", "amounts"} and any(map(str.isalnum, snippet.text)):
+            listed = any(holds(area, snippet.x, snippet.y, px(2)) for area in items.areas)
+            if (kinds or listed) and kinds <= {"items", "amounts"} and any(map(str.isalnum, snippet.text)):
                 yield (snippet,)
 
 

@@ -5,16 +5,21 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from ...models.geometry import px
+from ...models.ink import Ink
 from ...models.order import PriceList
 from .amounts import Amounts
 from .choices import Reread, figure_choices
+from .columns import FIGURES
 from .money import find_prices
 from .reconcile import Choices, Reconciled, Verdict, reconcile
+from .recut import recuts
 from .references import reference_choices
 from .snippets import Entry, joined
+from .sums import number, product
 
 SETTLED = 0.995  # a figure that the checks leave less certain than this is read again
 MOST_OFFERS = 12  # printed rates of postage
+MOST_RECUTS = 3  # lines; where more disagree, the cause is another
 CLEARLY_BETTER = 20  # times the evidence
 
 
@@ -26,7 +31,7 @@ class Figure:
 
 
 def read_figures(
-    entries: Mapping[str, Entry], amounts: Amounts, lines: int, reread: Reread, prices: PriceList | None
+    entries: Mapping[str, Entry], amounts: Amounts, lines: int, reread: Reread, ink: Ink, prices: PriceList | None
 ) -> dict[str, Figure]:
     """By key. `entries` are those of the item lines."""
     entries = {**entries, **{part: _under_cents(entry, entries) for part, entry in amounts.entries.items()}}
@@ -46,6 +51,13 @@ def read_figures(
     if unsettled := [key for key in figures if best.verdicts[key].confidence < SETTLED]:
         choices |= {key: figure_choices(_part(key), figures[key], reread, lost, thorough=True) for key in unsettled}
         best = weigh(choices)
+    for line in [line for line in range(1, lines + 1) if _disagrees(best.verdicts, line)][:MOST_RECUTS]:
+        for recut in recuts({key: one for key, one in figures.items() if key.startswith(f"lines.{line}.")}, ink):
+            read = {key: figure_choices(_part(key), one, reread, lost, thorough=True) for key, one in recut.items()}
+            other = weigh(choices | read)
+            if other.evidence > CLEARLY_BETTER * best.evidence and not _disagrees(other.verdicts, line):
+                best, choices, entries = other, choices | read, entries | recut
+                break
     if _lone_price_column(entries):
         as_totals = {key.replace("unit_price", "line_total"): readings for key, readings in choices.items()}
         if (other := weigh(as_totals)).evidence > CLEARLY_BETTER * best.evidence:
@@ -62,6 +74,14 @@ def read_figures(
 
 def _part(key: str) -> str:
     return key.rpartition(".")[2]
+
+
+def _disagrees(verdicts: Mapping[str, Verdict], line: int) -> bool:
+    quantity, price, total = (verdicts.get(f"lines.{line}.{part}") for part in FIGURES)
+    if not (quantity and price and total):
+        return False
+    due = product(quantity.text, price.text)
+    return due is None or due != number(total.text)
 
 
 def _lost_point(figures: Mapping[str, Entry]) -> float:

@@ -14,8 +14,10 @@ from .amounts import amount_named
 from .columns import ABOVE_REGION, CENTS_HEADING, FIGURES, MONEY, Column, Header
 from .money import find_prices
 from .snippets import Entry, Snippet, holds, in_reading_order, joined, level_of, on_underline, split_words
+from .strikes import Strikes
 
 ROW_GAP = px(2.6)  # between the levels of two lines, at least
+TALLEST_PRINT = px(3.2)  # a taller "x" under the quantities is the customer's mark, not the form's "times"
 LONGEST_BREAK = px(35)  # where nothing else shows the end of a list, so much blank paper does
 
 Line = dict[str, Entry]  # by part; "other" holds the size, colour and the like
@@ -25,6 +27,8 @@ Line = dict[str, Entry]  # by part; "other" holds the size, colour and the like
 class Items:
     lines: list[Line] = field(default_factory=list)
     taken: set[int] = field(default_factory=set)  # the pieces of the headings, the lines and the rows not ordered
+    struck: set[int] = field(default_factory=set)  # places in `lines`
+    areas: list[Box] = field(default_factory=list)  # of each list, from its headings to its last row
 
     def take(self, snippets: Sequence[Snippet]) -> None:
         self.taken.update(piece for snippet in snippets for piece in snippet.pieces)
@@ -39,13 +43,15 @@ def find_items(
     region: Box | None,
 ) -> Items:
     items = Items()
-    underlines = [bounds(rule.points) for rule in rules if rule.horizontal]
+    level = [rule for rule in rules if rule.horizontal]
+    underlines = [bounds(rule.points) for rule in level]
     for header in headers:
         items.take([column.heading for column in header.columns])
         end = _end(header, headers, layout, region)
-        below = [one for one in snippets if header.bottom < min(one.y, level_of(one)) < (end or ink.shape[0])]
+        below = [one for one in snippets if _is_listed(one, header.bottom, end or ink.shape[0])]
         fitted = header.fitted([word.box for one in below if one.handwritten for word in split_words(one, ink)])
         columns = dict(pair for one in below for pair in _placed(one, fitted, ink, underlines))
+        strikes = Strikes(level, ink, [one for one in columns if one.handwritten])
         last = header.bottom
         for row in _rows(_without_signs(_without_numbering(columns), columns), columns):
             amount = _amount_row(row, columns)
@@ -53,12 +59,20 @@ def find_items(
                 break
             last = row[0].y
             if not amount:
-                _add_row(items, row, columns)
+                _add_row(items, row, columns, strikes)
+        items.areas.append((round(fitted.columns[0].left), header.bottom, round(fitted.columns[-1].right), round(last)))
     if not headers and region:
         inside = [one for one in snippets if holds(region, one.x, one.y, px(2)) and not one.is_sign]
+        strikes = Strikes(level, ink, [one for one in inside if one.handwritten])
         for row in _rows(inside, {}):
-            _add_unheaded_row(items, row)
+            _add_unheaded_row(items, row, strikes)
     return items
+
+
+def _is_listed(snippet: Snippet, top: float, end: float) -> bool:
+    """An amount's label may lie just past the end while its figure does not, which would then seem an item's."""
+    height = min(snippet.y, level_of(snippet))
+    return top < height < end or (end <= height < end + ROW_GAP and amount_named(snippet) is not None)
 
 
 def _end(header: Header, headers: Sequence[Header], layout: Layout, region: Box | None) -> float | None:
@@ -75,6 +89,11 @@ def _end(header: Header, headers: Sequence[Header], layout: Layout, region: Box 
 def _placed(snippet: Snippet, header: Header, ink: Ink, underlines: Sequence[Box]) -> Iterator[tuple[Snippet, Column]]:
     """Entries on neighbouring underlines may have been taken for one phrase, which is then cut again."""
     if snippet.is_sign:
+        column = header.column_of(snippet)
+        if column and column.part == "quantity" and snippet.text in ("x", "X") and snippet.height > TALLEST_PRINT:
+            yield replace(snippet, handwritten=True), column
+        elif column and column.part == "reference" and snippet.is_dash and snippet.row:
+            yield snippet, column
         return
     if (
         snippet.home
@@ -170,7 +189,7 @@ def _amount_row(row: Sequence[Snippet], columns: dict[Snippet, Column]) -> str |
     return None
 
 
-def _add_row(items: Items, row: Sequence[Snippet], columns: dict[Snippet, Column]) -> None:
+def _add_row(items: Items, row: Sequence[Snippet], columns: dict[Snippet, Column], strikes: Strikes) -> None:
     parts: dict[str, list[Snippet]] = defaultdict(list)
     for snippet in row:
         part = columns[snippet].part
@@ -182,12 +201,18 @@ def _add_row(items: Items, row: Sequence[Snippet], columns: dict[Snippet, Column
             parts[part].append(replace(snippet, cents=True))
         elif part:
             parts[part].append(snippet)
+    if all(one.is_sign for one in parts.get("reference", ())):
+        parts.pop("reference", None)
+    unplaced = [one for one in parts.pop("spare", ()) if one.handwritten]
     # Box by box from the left, however high or low each figure stands in its own.
     line = {part: tuple(sorted(in_reading_order(members), key=_box_left)) for part, members in parts.items()}
     line |= {part: tuple(sorted(line[part], key=lambda one: one.x)) for part in FIGURES if part in line}
-    written = {part for part, entry in line.items() if any(one.handwritten for one in entry)}
+    written = {part for part, entry in line.items() if any(one.is_writing for one in entry)}
     counted = any(column.part == "quantity" for column in columns.values())
-    if "quantity" in line or written & {"reference", *MONEY} or ("line_total" in line and not counted):
+    if (written or "quantity" in line) and strikes.through(row):
+        items.struck.add(len(items.lines))
+        items.lines.append(line)
+    elif "quantity" in line or written & {"reference", *MONEY} or ("line_total" in line and not counted):
         items.lines.append(line)
     elif written and items.lines and _follows(line, items.lines[-1]):
         for part, entry in line.items():
@@ -195,7 +220,7 @@ def _add_row(items: Items, row: Sequence[Snippet], columns: dict[Snippet, Column
     elif written:
         items.take([one for one in row if not one.handwritten])
         return
-    items.take(row)
+    items.take([one for one in row if one not in unplaced])
 
 
 def _box_left(snippet: Snippet) -> int:
@@ -224,7 +249,7 @@ def _follows(line: Line, previous: Line) -> bool:
     return filled and line["description"][0].y - above[-1].y < px(12)
 
 
-def _add_unheaded_row(items: Items, row: Sequence[Snippet]) -> None:
+def _add_unheaded_row(items: Items, row: Sequence[Snippet], strikes: Strikes) -> None:
     """A product offered in running text: "___ copies of the Atlas at £12.50 = £___"."""
     printed = in_reading_order(one for one in row if not one.handwritten)
     figures = sorted((one for one in row if one.handwritten and not one.is_wording), key=lambda one: one.x)
@@ -241,5 +266,7 @@ def _add_unheaded_row(items: Items, row: Sequence[Snippet]) -> None:
         line["description"] = wording
     if priced:
         line["unit_price"] = (priced[-1],)
+    if strikes.through(row):
+        items.struck.add(len(items.lines))
     items.lines.append(line)
     items.take(row)

@@ -5,7 +5,7 @@ import string
 from collections.abc import Mapping, Sequence
 from itertools import islice, product
 
-from ...models.order import PriceList
+from ...models.order import PriceList, plain_reference
 from .choices import SURE, Readings, Reread, boxes_of, gathered, read_entry
 from .reconcile import Choices
 from .snippets import Entry, joined
@@ -16,6 +16,8 @@ LOOKALIKE = 0.2  # the chance that one of them was written for another
 # How likely a form of reference is, with 9 for a digit and A for a letter, beside the commonest: letters, then digits.
 USUAL_FORMS = ((r"A*[-.]?9+(-9+)*", 1.0), (r"A*[-.]?9[-.9]*-?A+|A+", 0.15))
 ODD_FORM = 0.04
+MIXED = 2.3  # by how much the reader marks down each change between letters and digits
+SURE_OF_PRINT = 0.995
 OWN_FORM = 0.1  # how likely a form is that no other line of the order has, beside one that all have
 UNSEEN_FIT = 0.4  # how well the readings that were not offered fit, beside the best fit of those that were
 
@@ -37,9 +39,21 @@ def reference_choices(entries: Mapping[str, Entry], reread: Reread, prices: Pric
 def _read(entry: Entry, reread: Reread) -> Readings:
     whole = joined(entry)
     if not whole.handwritten and not whole.cut and whole.confidence >= SURE:
-        return [(whole.text if len(boxes_of(entry)) < 3 else whole.text.replace(" ", ""), whole.confidence)]
+        text, confidence = whole.text if len(boxes_of(entry)) < 3 else whole.text.replace(" ", ""), whole.confidence
+        if confidence < SURE_OF_PRINT:  # it keeps its spelling, but a second look may confirm it
+            again = read_entry(entry, ALPHABET, reread)
+            confidence = max(confidence, sum(p for one, p in again if plain_reference(one) == plain_reference(text)))
+        return [(text, confidence)]
     readings = ((text.replace(" ", "").strip(".-"), p) for text, p in read_entry(entry, ALPHABET, reread))
-    return [(text, probability) for text, probability in readings if text]
+    readings = [(text, probability) for text, probability in readings if text]
+    return readings if len(boxes_of(entry)) > 1 else _mixed_as_likely(readings)
+
+
+def _mixed_as_likely(readings: Readings) -> Readings:
+    """The reader marks down a letter beside a digit, and so prefers 2326 to Z326. In a reference it is nothing odd."""
+    weights = [probability * MIXED ** len(re.findall("A(?=9)|9(?=A)", _form(text))) for text, probability in readings]
+    scale = sum(probability for _, probability in readings) / max(sum(weights), 1e-12)
+    return [(text, weight * scale) for (text, _), weight in zip(readings, weights, strict=True)]
 
 
 def _form(text: str) -> str:

@@ -1,6 +1,7 @@
 """The page's text as the reading of orders sees it: short stretches, each with its place and its meaning."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,6 +12,7 @@ from ...models.arrays import Array
 from ...models.cell import Layout
 from ...models.classes import Classification
 from ...models.geometry import Box, bounds, px, union
+from ...models.grouping import Grouping
 from ...models.ink import Ink
 from ...models.reading import Reading
 from ...models.rule import Rule
@@ -19,6 +21,7 @@ from .money import is_currency
 
 TALLEST_ROW = px(16)  # a taller cell may hold several lines of an order
 SLIVER = px(1.2)
+SMALLEST_WRITING = px(2)  # in height; less is a speck or a stray stroke
 WORD_GAP = px(1.6)
 ABOVE_UNDERLINE = px(2.2)  # where the middle of an entry lies
 UNDERLINE_REACH = px(6.5)
@@ -48,6 +51,10 @@ class Snippet:
         return (self.box[1] + self.box[3]) / 2
 
     @property
+    def height(self) -> int:
+        return self.box[3] - self.box[1]
+
+    @property
     def row(self) -> Box | None:
         """Its cell, if that is low enough to be one row."""
         return self.home if self.home and self.home[3] - self.home[1] <= TALLEST_ROW else None
@@ -55,6 +62,15 @@ class Snippet:
     @cached_property
     def hits(self) -> list[Hit]:
         return lexicon().find(self.text)
+
+    @property
+    def is_writing(self) -> bool:
+        return self.handwritten and self.height >= SMALLEST_WRITING
+
+    @property
+    def is_dash(self) -> bool:
+        """By its shape: blown up to the height of a line, a dash is read as anything."""
+        return self.height <= SLIVER and 1.5 * self.height <= self.box[2] - self.box[0] < px(6)
 
     @property
     def is_wording(self) -> bool:
@@ -129,6 +145,26 @@ def split_words(snippet: Snippet, ink: Ink) -> list[Snippet]:
 def stray_pieces(classification: Classification, ink: Ink) -> Array:
     """Those of no phrase: specks and bubbles, but also a point or a nought that was taken for one."""
     return np.setdiff1d(np.arange(len(ink)), [piece for phrase in classification.phrases for piece in phrase.pieces])
+
+
+def with_noughts(snippets: Sequence[Snippet], classification: Classification, grouping: Grouping) -> list[Snippet]:
+    """A round 0 at either end of a figure may have been taken for a bubble, which would make 1 of 10."""
+    snippets, ink = list(snippets), grouping.ink
+    strays = stray_pieces(classification, ink)
+    filled = Counter(one.cell for one in snippets)
+    for left, top, right, bottom in sorted(bubble.box for bubble in classification.tick_boxes if bubble.round):
+        pieces = [piece for piece in strays.tolist() if holds((left, top, right, bottom), *ink.centres[piece])]
+        gaps = {
+            place: max(left - one.box[2], one.box[0] - right)
+            for place, one in enumerate(snippets)
+            if pieces and one.cell == grouping.owners[pieces[0]] and one.box[1] < (top + bottom) / 2 < one.box[3]
+            if not one.is_wording and (one.handwritten or (one.row and filled[one.cell] == 1))
+        }
+        if gaps and gaps[place := min(gaps, key=gaps.__getitem__)] < 0.8 * (bottom - top):
+            one = snippets[place]
+            box = union((one.box, (left, top, right, bottom)))
+            snippets[place] = replace(one, box=box, pieces=(*one.pieces, *pieces), cut=True)
+    return snippets
 
 
 def strays_among(pieces: Sequence[int], strays: Array, ink: Ink) -> list[int]:

@@ -34,16 +34,17 @@ def read_order(
     # The web server corrects and masks orders, and should not load the imaging libraries for that.
     from ..read import read_choices
     from ..read.alphabets import LATIN
+    from .choices import without_floor
     from .compose import Form, compose_order
-    from .snippets import find_snippets, stray_pieces, strays_among
+    from .snippets import find_snippets, stray_pieces, strays_among, with_noughts
 
     def reread(pieces: Sequence[int], alphabet: str | None) -> Sequence[Text]:
-        whole = [*pieces, *strays_among(pieces, strays, grouping.ink)]
-        return read_choices(page, grouping.ink.select(whole), alphabet or LATIN, READINGS)
+        whole = list(dict.fromkeys([*pieces, *strays_among(pieces, strays, grouping.ink)]))
+        return without_floor(read_choices(page, grouping.ink.select(whole), alphabet or LATIN, READINGS))
 
     if not regions:
         return None
     strays = stray_pieces(classification, grouping.ink)
-    snippets = find_snippets(layout, classification, reading, rules)
+    snippets = with_noughts(find_snippets(layout, classification, reading, rules), classification, grouping)
     boxes = {region.kind: bounds(region.polygon) for region in regions}
     return compose_order(Form(snippets, grouping.ink, layout, rules, fields, boxes, reread), prices)
