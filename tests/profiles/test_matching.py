@@ -63,6 +63,25 @@ def test_items_grow_with_a_table_in_which_only_one_upright_stops_above_the_total
     assert [round(side / MM) for side in bounds(region.polygon)] == [8, 30, 108, 94]
 
 
+def test_a_row_of_totals_with_no_words_follows_its_table_when_that_is_set_smaller():
+    def form(scale):
+        sheet = Sheet(120, 130)
+        for y, text in (
+            (10, "Sample Hardware Stores"),
+            (16, "Nails, screws and fittings"),
+            (92, "Please allow ten days"),
+        ):
+            sheet.print(text, (8, y), 11)
+        heading, *_ = sheet.table((8, 22), [20 * scale, 55 * scale, 25 * scale], [10 * scale] * 6)
+        for slot, text in zip(heading, ("Code", "Description", "Amount"), strict=True):
+            sheet.print(text, slot, 10 * scale)
+        return sheet
+
+    profile = profile_of(form(1), areas={"items": (8, 32, 108, 72), "amounts": (28, 72, 108, 82)})
+    placed = [side / MM for region in match_of(form(0.85), profile).regions for side in bounds(region.polygon)]
+    assert placed == pytest.approx([8, 30.5, 93, 64.5, 25, 64.5, 93, 73], abs=1)
+
+
 @pytest.mark.parametrize("scale", [0.88, 1.1])
 def test_a_copy_that_was_printed_smaller_or_larger_matches(scale):
     page = draw_order(3, filled=True)

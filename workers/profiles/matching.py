@@ -89,13 +89,16 @@ def _lay_over(profile: Profile, anchoring: Anchoring, ruling: Ruling) -> Match:
     page_rules = np.array([bounds(rule.points) for rule in ruling.rules], float).reshape(-1, 4)
     placer = Placer(anchoring, in_pixels(profile.rules, profile.size), page_rules)
     boxes = in_pixels(list(profile.regions.values()), profile.size)
+    on_sample = dict(zip(profile.regions, boxes, strict=True))
+    placed = {
+        kind: placer.place(box, list(np.delete(boxes, number, axis=0)), grows=kind == "items")
+        for number, (kind, box) in enumerate(on_sample.items())
+    }
+    if {"items", "amounts"} <= placed.keys() and placer.hangs_from(on_sample["amounts"], on_sample["items"]):
+        placed["amounts"] = placer.hang(on_sample["amounts"], on_sample["items"], placed["items"])
     regions = tuple(
-        Region(
-            kind=kind,
-            polygon=outline(placer.place(box, list(np.delete(boxes, number, axis=0)), grows=kind == "items")),
-            confidence=0.5 + anchoring.share / 2,
-        )
-        for number, (kind, box) in enumerate(zip(profile.regions, boxes, strict=True))
+        Region(kind=kind, polygon=outline(placed[kind]), confidence=0.5 + anchoring.share / 2)
+        for kind, box in on_sample.items()
         if not _lacks(box, anchoring) or (_only_faded(anchoring) and placer.still_ruled(box))
     )
     fields = []

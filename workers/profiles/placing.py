@@ -12,6 +12,7 @@ from .anchoring import Anchoring, centres
 NEAR = px(2.5)  # a rule this close to where it is expected is the same rule
 EDGE = px(6)  # a rule that ends this close to a box's edge carries that edge
 TOTALS = px(60)  # how far the uprights of a table of items may run on beneath it
+RESET = 0.05  # by less than this share, words are wider or narrower through the scan alone
 SPAN = px(18)  # anchors this far apart tell how their block was stretched
 
 
@@ -32,6 +33,17 @@ class Placer:
         left, top, right, bottom = np.rint(placed).astype(int).tolist()
         return left, top, max(right, left + 1), max(bottom, top + 1)
 
+    def hangs_from(self, box: Array, upper: Array) -> bool:
+        """Whether a box has no anchor of its own and joins another from beneath, as a bare row of totals does."""
+        joins = upper[0] - NEAR <= box[0] and box[2] <= upper[2] + NEAR and abs(box[1] - upper[3]) <= NEAR
+        return bool(joins) and not inside(box, self.anchoring.sample).any()
+
+    def hang(self, box: Array, upper: Array, placed: Box) -> Box:
+        """A box that hangs from `upper`, given where that was `placed`."""
+        left, right = placed[0] + (box[::2] - upper[0]) * (placed[2] - placed[0]) / max(upper[2] - upper[0], 1)
+        top, bottom = placed[3] + (box[1::2] - upper[3]) * self._type_scale(self._guides(upper, [box]))
+        return round(left), round(top), round(right), round(bottom)
+
     def shifts(self, points: Array) -> Array:
         """For points of the sample, where each is on the page if it moved with its nearest anchor."""
         anchoring = self.anchoring
@@ -45,6 +57,12 @@ class Placer:
             return False
         gaps = _gaps(np.tile(self.shifts(centres(rules)), 2)[:, None], self.page_rules)
         return bool((gaps.min(axis=1) < px(1)).mean() > 0.5)
+
+    def _type_scale(self, guides: Array) -> float:
+        """The page's scale, unless these anchors were plainly set smaller or larger."""
+        before, after = (boxes[guides, 2] - boxes[guides, 0] for boxes in (self.anchoring.sample, self.anchoring.page))
+        own = float(np.median(after / np.maximum(before, 1)))
+        return own if len(guides) > 1 and abs(own / self.anchoring.scale - 1) > RESET else self.anchoring.scale
 
     def _guides(self, box: Array, others: Sequence[Array]) -> Array:
         """The anchors in the box, and those that head it; failing these, the nearest."""
@@ -72,7 +90,7 @@ class Placer:
             old, new = centres(before)[:, side % 2], centres(after)[:, side % 2]
             far = old[:, None] - old > SPAN
             slopes = (new[:, None] - new)[far] / (old[:, None] - old)[far]
-            slope = np.clip(np.median(slopes), 0.5, 2) if len(slopes) else self.anchoring.scale
+            slope = np.clip(np.median(slopes), 0.5, 2) if len(slopes) else self._type_scale(guides)
             nearest = abs(before[:, side] - box[side]).argmin()
             placed[side] = after[nearest, side] + (box[side] - before[nearest, side]) * slope
         return placed
@@ -121,7 +139,7 @@ class Placer:
             reach = placed[1] + (placed[3] - placed[1]) / 2
             same = found[(abs(found[:, 0] - x) <= NEAR) & (found[:, 1] < reach) & (found[:, 3] > placed[1] + NEAR)]
             if len(same):
-                votes.append(same[:, 3].max() - (rule[3] - box[3]) * self.anchoring.scale)
+                votes.append(same[:, 3].max() - (rule[3] - box[3]) * self._type_scale(guides))
         return _agreed(votes, placed[3], min(2, int(own.sum())))
 
     def _last_rung(self, box: Array, placed: Array, guides: Array) -> float:
