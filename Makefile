@@ -10,7 +10,9 @@ CONDA ?= $(shell command -v micromamba || command -v mamba || command -v conda)
 demo: $(VENV)/.installed
 	$(BIN)/formmill demo --out demo
 
-setup: $(VENV)/.installed-test $(VENV)/.installed-lint
+setup: | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[test,lint]'
+	touch $(VENV)/.installed $(VENV)/.installed-test $(VENV)/.installed-lint
 
 kernels: $(VENV)/.kernels
 
