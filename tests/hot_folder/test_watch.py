@@ -142,7 +142,6 @@ def test_two_watchers_take_each_file_once_and_wait_out_an_outage(cluster, postgr
     wait_until_taken(hot)
     assert stored(cluster) == on_disk(hot / "done", "*/*")
     assert len(stored(cluster)) == 30
-    assert not any("repeat" in watcher.log.read_text() for watcher in watchers)
 
 
 def test_a_wrong_folder_is_one_line(cluster, hot):

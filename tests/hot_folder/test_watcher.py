@@ -12,6 +12,7 @@ from support.reviews import finish, form
 
 from formmill.orchestrator.hot_folder.exporter import export_next
 from formmill.orchestrator.hot_folder.plan import Plan
+from formmill.orchestrator.hot_folder.shelves import shelve
 from formmill.orchestrator.hot_folder.watcher import Watcher
 from formmill.orchestrator.inspector import Inspector
 from formmill.storage.batches import list_batches
@@ -96,6 +97,24 @@ def test_the_same_bytes_again_are_a_repeat_and_the_same_name_is_not(hot, caplog)
     said = f"copy.png is a repeat of a.png in batch {list_batches(hot.database)[1].id}"
     assert said in (hot.folder / "repeats/copy.png.txt").read_text()
     assert said in caplog.text
+
+
+def test_a_file_that_another_watcher_is_about_to_move_is_no_repeat(hot, inspector, monkeypatch, caplog):
+    other, seen = Watcher(hot.database, Plan(hot.folder, "{}", hot.out), inspector), []
+
+    def shelve_after_the_other_has_looked(*arguments):
+        monkeypatch.undo()
+        for now in range(6):
+            other.poll(now)
+        seen.extend(hot.files())
+        return shelve(*arguments)
+
+    monkeypatch.setattr("formmill.orchestrator.hot_folder.watcher.shelve", shelve_after_the_other_has_looked)
+    write_form(hot.folder / "a.png", 1)
+    hot.wait(4)
+    other.poll(60)
+    assert (seen, hot.files(), hot.batches()) == (["a.png"], ["done/B/a.png"], [["a.png"]])
+    assert "repeat" not in caplog.text
 
 
 def test_what_stays_unreadable_is_set_aside_with_its_reason(hot):
