@@ -106,3 +106,12 @@ def test_a_square_fold_on_a_page_with_a_wider_rule():
         sheet.rule(start, end)
     sheet.fold((12, 12), 7, tilt=0)
     structure(sheet).assert_cells(sheet.cells)
+
+
+def test_a_cell_with_a_thin_arm_keeps_its_corners():
+    outline = (135, 100), (145, 100), (145, 145), (100, 145), (100, 134), (135, 134)
+    rules = tuple(
+        Rule(points=sorted(ends), thickness=1) for ends in zip(outline, (*outline[1:], outline[0]), strict=True)
+    )
+    nothing = find_pieces(np.zeros((1000, 1000), bool))
+    assert set(find_layout(Ruling(rules, nothing, nothing)).cells[0].polygon) == set(outline)

@@ -96,7 +96,9 @@ def _tidied(points: list[Point], box: Box) -> Polygon:
     """From the top left, and with four corners if only jogs make it more."""
     left, top, right, bottom = box
     if len(points) > 4 and all(min(x - left, right - x, y - top, bottom - y) <= JOG for x, y in points):
-        return tuple(min(points, key=lambda p: abs(p[0] - x) + abs(p[1] - y)) for x, y in outline(box))
+        nearest = tuple(min(points, key=lambda p: abs(p[0] - x) + abs(p[1] - y)) for x, y in outline(box))
+        if np.abs(np.subtract(nearest, outline(box))).max() <= JOG:
+            return nearest
     first = min(range(len(points)), key=lambda n: sum(points[n]))
     return tuple(points[first:] + points[:first])
 

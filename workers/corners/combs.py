@@ -69,7 +69,9 @@ def _follows(first: Cell, second: Cell) -> bool:
     width = first.box[2] - first.box[0]
     shifted = np.subtract(second.box, first.box)
     gap = second.box[0] - first.box[2]
-    return -3 <= gap <= 0.35 * width and abs(shifted[2] - shifted[0]) <= 0.15 * width and max(abs(shifted[1::2])) <= 5
+    # Where a piece of the top or the bottom has faded, a box reaches to the comb above or below.
+    level = min(abs(shifted[1::2])) <= 5 and max(abs(shifted[1::2])) <= max(5, 0.3 * width)
+    return -3 <= gap <= 0.35 * width and abs(shifted[2] - shifted[0]) <= 0.15 * width and level
 
 
 def _rows_of_teeth(frame: Frame) -> Iterator[list[End]]:

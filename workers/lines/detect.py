@@ -8,6 +8,7 @@ from ...models.page import Page
 from ..pieces import find_pieces
 from .dashes import trace_dashes
 from .edges import trace_edges
+from .photographs import find_photographs, outside
 from .seeds import find_seeds
 from .sift import Lines, sift
 from .trace import trace_lines
@@ -19,7 +20,8 @@ def find_lines(page: Page) -> Lines:
     seeds = find_seeds(pieces)
     across = trace_lines(ink, seeds[0]) + trace_dashes(ink, pieces.boxes)
     down = trace_lines(turned, seeds[1]) + trace_dashes(turned, pieces.boxes[:, [1, 0, 3, 2]])
-    return sift((across, down), trace_edges(page.shade), ink, pieces)
+    photographs = find_photographs(page, (across, down))
+    return sift(outside((across, down), photographs), outside(trace_edges(page.shade), photographs), ink, pieces)
 
 
 def transposed(mask: Mask) -> Mask:

@@ -7,11 +7,12 @@ import numpy as np
 from ...models.arrays import Array, Grey, Mask
 from ...models.page import Page
 from ...models.ruling import Ruling
-from ..pieces import find_pieces, pieces_of_pixels
+from ..pieces import pieces_of_pixels
 from ..tracks import Pair, as_rule
 from .arcs import rub_out_arcs
 from .bands import measure_bands, rub_out
 from .detect import find_lines
+from .lumps import rub_out_lumps
 from .sift import Lines
 from .strip import Strip, find_strip
 from .strokes import judge_strokes
@@ -32,7 +33,8 @@ def remove_rules(page: Page, judge: Judge = judge_strokes) -> Ruling:
     y, x = np.concatenate(restored, axis=1)
     writing[y, x] = True
     rules = tuple(as_rule(track, way) for way in (0, 1) for track in whole_rules(lines.tracks[way]))
-    return Ruling(rules, find_pieces(writing), pieces_of_pixels(writing.shape, y, x))
+    pieces, kept = rub_out_lumps(writing, rules), writing[y, x]
+    return Ruling(rules, pieces, pieces_of_pixels(writing.shape, y[kept], x[kept]))
 
 
 def cut_rules(page: Page, lines: Lines) -> tuple[Mask, Pair[Strip]]:

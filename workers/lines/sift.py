@@ -24,6 +24,7 @@ from .holds import held
 from .shapes import is_long, is_straight
 from .trace import Trace
 from .twins import twin_boxes
+from .worn import with_worn_stretches
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ def sift(traces: Pair[list[Trace]], edges: Pair[list[Track]], ink: Mask, pieces:
     framed = in_frames(ways, held(ways, lenient=False))
     tracks = [*ways[0].rules(ways[1], framed).values()], [*ways[1].rules(ways[0], (framed[1], framed[0])).values()]
     drawn = framed[0][ways[0].track[rounded]] & framed[1][ways[1].track[rounded]]
+    tracks = with_worn_stretches(tracks, ink)
     for box in _lone_boxes(ways, framed, tracks, ink, pieces):
         tracks[0].extend(box[0])
         tracks[1].extend(box[1])
