@@ -104,3 +104,16 @@ def test_headings_side_by_side_are_parted_but_typewritten_words_are_not():
     sheet.print("Unit price", (33.5, 7))
     sheet.print("1 bag of seed 1", (5, 16), font="Courier")
     assert [text for text, _ in said(sheet)] == ["Quantity wanted", "Unit price", "1 bag of seed 1"]
+
+
+def test_a_line_goes_on_past_letters_that_have_fallen_to_pieces():
+    tops = [(75 + 7 * n, 0, 80 + 7 * n, 14 - n) for n in range(5)]
+    rest = [(112, 13, 118, 30), *letters(120, 0, 3)]
+    assert len(groups(letters(0, 0, 3) + tops + rest)) == 2
+
+
+def test_a_dash_does_not_part_print_that_stands_close_above_a_rule():
+    sheet = Sheet(70, 20)
+    sheet.box((5, 5, 65, 11))
+    sheet.print("North - South", (7, 10), 12)
+    assert len(classified(sheet).phrases) == 1

@@ -1,5 +1,7 @@
 """Each rule of grouping, on solid blocks of ink whose fate can be worked out by hand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -13,6 +15,7 @@ from formmill.workers.fields.gravitation import GRAVITY, UNASSIGNED, gravitate, 
 from formmill.workers.fields.linking import Links
 from formmill.workers.fields.margins import adopt
 from formmill.workers.fields.neighbours import ABOVE, BELOW, LEFT, REACH_ACROSS, REACH_ALONG, RIGHT, find_neighbours
+from formmill.workers.fields.returns import keep_in_combs, send_home
 from formmill.workers.fields.seams import move_seams
 from formmill.workers.fields.territory import map_fields
 from formmill.workers.pieces import find_pieces
@@ -201,3 +204,19 @@ def test_neighbours_are_those_that_a_search_of_every_box_finds():
         for side, count in ((LEFT, 3), (RIGHT, 3), (ABOVE, 2), (BELOW, 2)):
             slots = found[side : side + count]
             assert distances[slots[slots >= 0]].tolist() == sorted(distances[near & (sides == side)])[:count]
+
+
+@pytest.mark.parametrize(
+    ("lefts", "taker", "owner"),
+    [((415, 456, 480), 1, 2), ((428, 456, 490), 1, 1), ((394, 426, 453), 2, 1), ((360, 426, 453), 2, 2)],
+)
+def test_a_character_close_to_its_own_entry_is_given_back(lefts, taker, owner):
+    bodies = bodies_of(*((left, 280, left + 20, 320) for left in lefts))
+    assert send_home(bodies, np.array([1, taker, 2]), np.ones(3, bool)).tolist() == [1, owner, 2]
+
+
+@pytest.mark.parametrize(("right", "owner"), [(620, 2), (490, 1)])
+def test_a_box_of_a_comb_keeps_its_character_but_not_the_tail_of_another(right, owner):
+    comb = replace(TERRITORY, combed=TERRITORY.ids > 0)
+    bodies = bodies_of((280, 260, 440, 340), (460, 260, right, 340))
+    assert keep_in_combs(bodies, np.array([1, 1]), comb).tolist() == [1, owner]

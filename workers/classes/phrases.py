@@ -81,7 +81,7 @@ def _tabs(components: Components) -> Array:
 
 def _underlined(components: Components, rules: tuple[Rule, ...]) -> Array:
     """Whether each component stands on a level rule."""
-    left, _, right, bottom = components.windows.T
+    left, top, right, bottom = components.windows.T
     order = np.argsort(bottom, kind="stable")
     bottoms, underlined = bottom[order], np.zeros(len(components), bool)
     for rule in rules:
@@ -92,7 +92,10 @@ def _underlined(components: Components, rules: tuple[Rule, ...]) -> Array:
     # Whole words decide, since a descender may reach a rule that its neighbours keep clear of.
     words = np.cumsum(components.gaps >= WORD_GAP)
     ends = np.bincount(words, underlined)[words] > 0.5 * np.bincount(words)[words]
-    return ends & (components.turns == 0)
+    # A dash between words stands on nothing, and goes with the word before it.
+    lettered = np.bincount(words, bottom - top > 0.4 * components.heights)[words] > 0
+    leaders = np.maximum.accumulate(np.where(lettered | np.isinf(components.gaps), np.arange(len(words)), 0))
+    return ends[leaders] & (components.turns == 0)
 
 
 @njit(cache=True)

@@ -9,11 +9,13 @@ from numba import njit
 
 from ...models.arrays import Array
 from ...models.geometry import px
+from ..groups import connected_groups
 
 NO_LINE = -1
 SMALLEST_LETTER = px(0.75)  # in height; lower pieces are dots, dashes and crumbs, which only join a line
 SHORTEST_DASH = px(1.2)
 TALLEST_LETTER = px(25)
+TALLEST_PRINT = px(4.5)
 REACH = 1.6  # heights of a letter: the widest gap within a line
 SIZE_RATIO = 2.4  # between neighbours in a line
 LEADER_DOTS, LEADER_GAP = 5, px(1.5)
@@ -28,6 +30,7 @@ def find_lines(boxes: Array, owners: Array) -> Array:
     dots = _chained(boxes, owners + (boxes[:, 3].astype(np.int64) // DOT_BAND << 16), small, 0.0, LEADER_GAP)
     leaders = np.bincount(dots + 1)[dots + 1] >= LEADER_DOTS
     lines = _absorb(boxes, owners, chain_letters(boxes, owners), small & ~leaders)
+    lines = _rejoined(boxes, owners, lines)
     dashes = np.flatnonzero(small & ~leaders & (lines == NO_LINE) & (widths >= SHORTEST_DASH) & (owners > 0))
     lines[dashes] = len(boxes) + np.arange(len(dashes))
     return lines
@@ -91,6 +94,40 @@ def _follow(boxes: Array, owners: Array, reach: float, slack: int) -> Array:
         ends[best] = max(ends[best], right)
         lines[piece] = best
     return lines
+
+
+def _rejoined(boxes: Array, owners: Array, lines: Array) -> Array:
+    """Letters that have fallen to pieces lead a line astray, so that it goes on as another."""
+    members = np.flatnonzero((lines != NO_LINE) & (owners > 0))
+    if not len(members):
+        return lines
+    members = members[np.argsort(lines[members], kind="stable")]
+    numbers, starts = np.unique(lines[members], return_index=True)
+    wholes = np.hstack(
+        [np.minimum.reduceat(boxes[members, :2], starts), np.maximum.reduceat(boxes[members, 2:], starts)]
+    )
+    order = np.lexsort((wholes[:, 1], owners[members[starts]]))
+    first, second = _abreast(wholes[order].astype(np.int64), owners[members[starts]][order].astype(np.int64))
+    into = numbers[connected_groups(len(numbers), order[first], order[second])]
+    lines = lines.copy()
+    lines[members] = into[numbers.searchsorted(lines[members])]
+    return lines
+
+
+@njit(cache=True)
+def _abreast(boxes: Array, owners: Array) -> tuple[Array, Array]:
+    """Pairs of low lines of one owner, in one band and no more than a space apart. They come by owner, then by top."""
+    partners = np.arange(len(boxes))
+    for one in range(len(boxes)):
+        for other in range(one + 1, len(boxes)):
+            if owners[other] != owners[one] or boxes[other, 1] >= boxes[one, 3]:
+                break
+            high = max(boxes[one, 3], boxes[other, 3]) - boxes[one, 1]
+            shared = min(boxes[one, 3], boxes[other, 3]) - boxes[other, 1]
+            gap = max(boxes[other, 0] - boxes[one, 2], boxes[one, 0] - boxes[other, 2])
+            if high <= TALLEST_PRINT and shared >= 0.55 * high and gap <= 0.5 * high:
+                partners[other] = one
+    return np.arange(len(boxes)), partners
 
 
 def _absorb(boxes: Array, owners: Array, lines: Array, crumbs: Array) -> Array:

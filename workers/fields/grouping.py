@@ -16,6 +16,7 @@ from .folds import lift_fold_edges
 from .gravitation import UNASSIGNED, settle
 from .linking import link
 from .margins import adopt
+from .returns import keep_in_combs, send_home
 from .seams import move_seams
 from .territory import Territory, map_fields
 from .ticks import claim_ticks
@@ -32,6 +33,7 @@ def chain_entries(bodies: Bodies, territory: Territory, rules: Sequence[Rule]) -
         chains = chain(bodies.homes, links)
         handwritten = np.bincount(chains.numbers, links.handwritten - SURELY_WRITTEN)[chains.numbers] > 0
         held = np.where(chains.holds > 0, chains.homes, UNASSIGNED)
+        held = keep_in_combs(bodies, send_home(bodies, held, handwritten), territory)
         fields[heavy] = adopt(bodies, held, chains.numbers, handwritten, territory, rules)
     return fields
 
