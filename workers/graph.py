@@ -29,7 +29,7 @@ from .orders import mask_cards, read_order
 from .pictures import caption_pieces, draw_pictures, draw_preview
 from .preprocess import find_barcodes, prepare
 from .profiles import Recalled, drop_print, match_profile, name_fields, recall_print, with_print
-from .read import read_page
+from .read import classes_as_read, read_page
 from .regions import find_regions
 
 Values = dict[str, Any]
@@ -84,7 +84,7 @@ def _classes(page: Page, ruling: Ruling, layout: Layout, grouping: Grouping) -> 
 def _read(
     page: Page, ruling: Ruling, layout: Layout, grouping: Grouping, classification: Classification, match: Match | None
 ) -> tuple[Reading, tuple[Field, ...], Recalled | None]:
-    reading = read_page(page, grouping, classification, layout.combs)
+    reading = read_page(page, grouping, classification, layout.combs, layout.tables)
     recalled = recall_print(match, page, layout, grouping, classification)
     fields = label_fields(page, ruling.rules, layout, *with_print(recalled, grouping, classification, reading))
     reading = unread_signatures(classification, reading, fields)
@@ -114,7 +114,7 @@ def _regions(
     result = assemble(
         placement,
         layout,
-        classification,
+        classes_as_read(classification, reading) if reading else classification,
         reading,
         blank=page.blank,
         profile=match and match.name,

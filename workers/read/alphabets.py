@@ -32,6 +32,11 @@ def narrowest(text: str) -> str | None:
     return next((alphabet for alphabet in (FIGURES, LETTERS, CAPITALS) if used.issubset(alphabet)), None)
 
 
+def is_figures(text: str) -> bool:
+    """At least one digit, and no letter."""
+    return any(map(str.isdigit, text)) and narrowest("".join(text.split())) == FIGURES
+
+
 def gist(text: str) -> str:
     """What two readings must share to count as the same: all but spaces and letter case."""
     return text.replace(" ", "").casefold()

@@ -11,7 +11,7 @@ from .alphabets import HAN, HANGUL, MARKS, UNKNOWN, is_han, narrowest
 from .ctc import Frames
 from .image import INKED
 from .recognisers import column_of, other_views, own_frames, pp_frames
-from .weighing import Shares, Style, gather, unrivalled, weigh
+from .weighing import Shares, Style, gather, unrivalled, weigh, weigh_print
 
 NOTHING = Text(text="", confidence=0.0)
 # Likelihoods under our own network above which PP-OCR is not asked.
@@ -86,7 +86,7 @@ def _second_opinion(line: Grey, own: Frames, shares: Shares) -> Text:
     pp, text = pp_frames(line), own.best_text()
     if pp.best_text() == text and (agreed := unrivalled(text, pp)).confidence > SURE_OF_FIGURES:
         return agreed
-    return (weigh(gather([own], pp, width=2), "print", shares) or [_unread(text)])[0]
+    return weigh_print(gather([own], pp, width=2), shares) or _unread(text)
 
 
 def _state(word: Frames, prose: bool) -> str:

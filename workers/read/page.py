@@ -4,14 +4,17 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from ...models.arrays import Grey
+from ...models.cell import Table
 from ...models.classes import Classification, Phrase
 from ...models.grouping import Grouping
 from ...models.ink import Ink
 from ...models.page import Page
 from ...models.reading import Reading, Text
 from .combs import read_comb
+from .habits import with_column_figures, with_usual_signs
 from .image import line_of
 from .line import NOTHING, joined, read_handwriting, read_print
+from .points import with_decimal_signs
 from .recognisers import other_views, own_frames, pp_frames
 from .scraps import crowded, pieces_to_read
 from .weighing import gather, wary, weigh
@@ -22,7 +25,11 @@ CROWDED = 0.85  # the confidence that is left to an entry whose end may have gon
 
 
 def read_page(
-    page: Page, grouping: Grouping, classification: Classification, combs: Sequence[Sequence[int]] = ()
+    page: Page,
+    grouping: Grouping,
+    classification: Classification,
+    combs: Sequence[Sequence[int]] = (),
+    tables: Sequence[Table] = (),
 ) -> Reading:
     """The text of each phrase and of each cell that has any. A cell's lines are parted by newlines.
 
@@ -37,9 +44,10 @@ def read_page(
         filled = [by_cell[cell][0] for cell in comb if len(by_cell.get(cell, ())) == 1]
         boxed |= zip(filled, read_comb([lines[n] for n in filled], [phrases[n] for n in filled]), strict=True)
     texts = [boxed.get(number) or read_phrase(lines[number], phrase) for number, phrase in enumerate(phrases)]
+    texts = with_decimal_signs(lines, phrases, texts)
     for number in crowded(grouping, phrases, pieces) - boxed.keys():
         texts[number] = Text(text=texts[number].text, confidence=CROWDED * texts[number].confidence)
-    return gather_cells(classification, texts)
+    return gather_cells(classification, with_usual_signs(with_column_figures(texts, phrases, tables)))
 
 
 def gather_cells(classification: Classification, texts: Sequence[Text]) -> Reading:

@@ -6,15 +6,17 @@ import numpy as np
 
 from ...models.arrays import Array
 from ...models.classes import Phrase
+from ...models.geometry import Box
 from ...models.grouping import Grouping
 
 OVERHANG = 0.15  # line heights by which a scrap, such as a comma, may stick out of the phrase's box
 SMALL = 0.5  # a phrase lower than this part of another, and inside it, is a scrap of that one
+COMMA = 0.75  # line heights, at most
 CLOSE = 0.45  # line heights; characters of one entry are seldom further apart
 
 
 def pieces_to_read(grouping: Grouping, phrases: Sequence[Phrase]) -> list[Array]:
-    """For each phrase, its own pieces and the scraps of the same owner inside its box.
+    """For each phrase, its own pieces and the scraps of the same owner inside its box, or commas that hang from it.
 
     A phrase that was itself a scrap is left with none.
     """
@@ -26,6 +28,7 @@ def pieces_to_read(grouping: Grouping, phrases: Sequence[Phrase]) -> list[Array]
     for number, phrase in enumerate(phrases):
         hosts[list(phrase.pieces)] = number
     host_heights = np.append(heights, 0)[hosts]
+    alone = np.array([*(len(phrase.pieces) == 1 for phrase in phrases), True])[hosts]
     pieces = grouping.ink.boxes
     by_top = np.argsort(pieces[:, 1], kind="stable")
     tops = pieces[by_top, 1]
@@ -38,8 +41,22 @@ def pieces_to_read(grouping: Grouping, phrases: Sequence[Phrase]) -> list[Array]
         others, counts = np.unique(hosts[inside], return_counts=True)
         whole = [n for n, count in zip(others, counts, strict=True) if n < 0 or count == len(phrases[n].pieces) <= 2]
         hosts[inside[np.isin(hosts[inside], whole)]] = number
+        if phrase.handwritten > 0.5 and not phrase.turn and len(phrase.pieces) > 1:
+            bottom, height = phrase.box[3], heights[number]
+            low = by_top[slice(*tops.searchsorted((bottom - 0.4 * height, bottom + OVERHANG * height)))]
+            low = low[(grouping.owners[low] == phrase.cell) & alone[low]]
+            hosts[low[_hang_as_commas(pieces[low], phrase.box)]] = number
     order = np.argsort(hosts, kind="stable")
     return np.split(order, hosts[order].searchsorted(np.arange(len(phrases))))[1:]
+
+
+def _hang_as_commas(pieces: Array, line: Box) -> Array:
+    """Of pieces that begin near the foot of a line: those that are small, steep and between its ends."""
+    left, top, right, bottom = line
+    widths, heights = (pieces[:, 2:] - pieces[:, :2]).T
+    return (
+        (pieces[:, 0] > left) & (pieces[:, 2] < right) & (heights < COMMA * (bottom - top)) & (widths < 1.2 * heights)
+    )
 
 
 def crowded(grouping: Grouping, phrases: Sequence[Phrase], pieces: Sequence[Array]) -> set[int]:

@@ -8,7 +8,7 @@ The weights are fitted on synthetic lines by `training/reading_confidence.py`.
 import json
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Literal
 
@@ -27,6 +27,7 @@ NO_CLASS: Shares = (1 / 3, 1 / 3, 1 / 3)
 LEAST_SHARE = 0.03  # the class may be wrong, so it narrows the alphabet but does not close it
 # How much a character counts for one that it resembles. PP-OCR never learnt that handprint keeps to one alphabet.
 OWN_LOOKALIKE, PP_LOOKALIKE = 0.02, 0.3
+OWN_VETO = 3.5  # the most log-likelihood that our network may hold against a reading of print
 SUREST = 0.998
 ODD_FIGURES = 0.85
 _SWITCH = re.compile(r"\d(?=[^\W\d])|[^\W\d](?=\d)|[a-z](?=[A-Z])")
@@ -87,6 +88,20 @@ def weigh(evidence: Evidence, style: Style, shares: Shares = NO_CLASS) -> list[T
         readings[key] = text, total + float(probabilities[index])
     ranked = sorted(readings.values(), key=lambda reading: -reading[1])
     return [Text(text=text, confidence=min(total, 1.0)) for text, total in ranked]
+
+
+def weigh_print(evidence: Evidence, shares: Shares) -> Text | None:
+    """Our network knows only drawn print and may be sure of a blot in real print, so it has no veto over PP-OCR.
+
+    Nor is a printed slash a slanted 1. The probability stays the one that was fitted, so an overruled line is not sure.
+    """
+    if not evidence.texts:
+        return None
+    terms = evidence.terms.copy()
+    terms[:, 0] = terms[:, 0].clip(terms[:, 0].max() - OWN_VETO)
+    terms[[bool(_LONE_SLASH.fullmatch(text.replace(" ", ""))) for text in evidence.texts], 2] = 0
+    best = weigh(replace(evidence, terms=terms), "print", shares)[0].text
+    return next(reading for reading in weigh(evidence, "print", shares) if gist(reading.text) == gist(best))
 
 
 def unrivalled(text: str, frames: Frames) -> Text:
