@@ -208,6 +208,11 @@ def test_a_dash_in_a_box_of_its_own_is_a_dash_however_it_reads():
     assert lines_of(order_of(sheet, {"-": {"0": 0.6}}))[0][0] == "A-12"
 
 
+def test_a_ring_in_a_box_is_settled_by_reading_the_boxes_as_one_line():
+    sheet, _ = table(rows=[(*"A04", "Mug", "2", "4.50", "9")], widths=[8, 8, 8, *WIDTHS[1:]], merged=[(0, 0, 1, 3)])
+    assert lines_of(order_of(sheet, {"0": {"O": 0.7, "0": 0.3}}))[0][0] == "A04"
+
+
 def test_units_that_look_printed_belong_to_their_written_cents():
     sheet, _ = table()
     label, units, cents = sheet.table((79, 45), [40, 18, 10], [9])[0]

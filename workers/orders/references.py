@@ -17,6 +17,7 @@ LOOKALIKE = 0.2  # the chance that one of them was written for another
 USUAL_FORMS = ((r"A*[-.]?9+(-9+)*", 1.0), (r"A*[-.]?9[-.9]*-?A+|A+", 0.15))
 ODD_FORM = 0.04
 MIXED = 2.3  # by how much the reader marks down each change between letters and digits
+NOT_IN_LINE = 0.002  # the probability of a reading that the line as a whole did not offer
 SURE_OF_PRINT = 0.995
 OWN_FORM = 0.1  # how likely a form is that no other line of the order has, beside one that all have
 UNSEEN_FIT = 0.4  # how well the readings that were not offered fit, beside the best fit of those that were
@@ -46,12 +47,17 @@ def _read(entry: Entry, reread: Reread) -> Readings:
         return [(text, confidence)]
     readings = ((text.replace(" ", "").strip(".-"), p) for text, p in read_entry(entry, ALPHABET, reread))
     readings = [(text, probability) for text, probability in readings if text]
-    return readings if len(boxes_of(entry)) > 1 else _mixed_as_likely(readings)
+    if len(boxes_of(entry)) == 1:
+        # The reader marks down a letter beside a digit, and so prefers 2326 to Z326. In a reference it is nothing odd.
+        return _shifted(readings, [MIXED ** len(re.findall("A(?=9)|9(?=A)", _form(text))) for text, _ in readings])
+    # A ring alone in its box is as much an O as a 0. The boxes read as one line count half, being the same ink.
+    line = gathered(((plain_reference(one.text), one.confidence) for one in reread(whole.pieces, ALPHABET)), 20)
+    return _shifted(readings, [(line.get(plain_reference(text), 0) + NOT_IN_LINE) ** 0.5 for text, _ in readings])
 
 
-def _mixed_as_likely(readings: Readings) -> Readings:
-    """The reader marks down a letter beside a digit, and so prefers 2326 to Z326. In a reference it is nothing odd."""
-    weights = [probability * MIXED ** len(re.findall("A(?=9)|9(?=A)", _form(text))) for text, probability in readings]
+def _shifted(readings: Readings, factors: Sequence[float]) -> Readings:
+    """The same probability in all, shared out anew."""
+    weights = [probability * factor for (_, probability), factor in zip(readings, factors, strict=True)]
     scale = sum(probability for _, probability in readings) / max(sum(weights), 1e-12)
     return [(text, weight * scale) for (text, _), weight in zip(readings, weights, strict=True)]
 
