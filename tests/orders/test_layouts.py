@@ -213,6 +213,14 @@ def test_a_ring_in_a_box_is_settled_by_reading_the_boxes_as_one_line():
     assert lines_of(order_of(sheet, {"0": {"O": 0.7, "0": 0.3}}))[0][0] == "A04"
 
 
+@pytest.mark.parametrize(("length", "struck"), [(36, True), (14, False)])
+def test_a_stroke_that_misses_the_word_strikes_its_line_out_unless_it_is_a_mere_dash(length, struck):
+    sheet, slots = table(rows=[LINES[0], ("B34", "", "1", "12.00", "12.00")])
+    slot = slots[1][1]
+    sheet.rule((slot.left + 2, slot.centre[1]), (slot.left + 2 + length, slot.centre[1]))
+    assert [line.struck_out for line in order_of(sheet).lines] == [False, struck]
+
+
 def test_units_that_look_printed_belong_to_their_written_cents():
     sheet, _ = table()
     label, units, cents = sheet.table((79, 45), [40, 18, 10], [9])[0]

@@ -1,7 +1,7 @@
 """Tells whether a row of items was struck out. A straight strike has gone with the rules; any other is still ink."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import cv2
 import numpy as np
@@ -17,6 +17,7 @@ SAME_RULE = px(1)
 NEARBY = px(45)  # the rules that tell how high a row is
 LOWEST_ROW = px(3.5)
 SHORTEST_STROKE = px(12)  # no letter has a bar this long
+LONGEST_DASH = px(25)  # as one draws in a cell that does not apply
 SLOPES = np.linspace(-0.35, 0.35, 29)
 BESIDE_STROKE = px(0.8), px(2.5)  # where the letters that it cuts stand out, above and below
 SHORTEST_SCRIBBLE = px(16)
@@ -30,7 +31,7 @@ class Strikes:
     writing: Sequence[Snippet]  # all the handwriting of the list
 
     def through(self, row: Sequence[Snippet]) -> bool:
-        ruled = any(self._cancels(rule, entry) for rule in self.rules for entry in (*row, joined(row)))
+        ruled = any(self._cancels(rule, entry) for rule in self.rules for entry in (*row, *_along(rule, row)))
         return ruled or self._stroked(row) or self._scribbled(row)
 
     def _cancels(self, rule: Rule, entry: Snippet) -> bool:
@@ -64,6 +65,13 @@ class Strikes:
         """Of their pieces, leaving out flat ones such as a long dash."""
         boxes = self.ink.boxes[[piece for one in snippets for piece in one.pieces]]
         return int(((boxes[:, 2] - boxes[:, 0]) * (boxes[:, 3] - boxes[:, 1] >= px(1.5))).max(initial=0))
+
+
+def _along(rule: Rule, row: Sequence[Snippet]) -> list[Snippet]:
+    """The stretch of the whole row that a long rule spans, since a strike may just miss the word that it was for."""
+    whole = joined(row)
+    left, right = max(whole.box[0], round(rule.points[0][0])), min(whole.box[2], round(rule.points[-1][0]))
+    return [replace(whole, box=(left, whole.box[1], right, whole.box[3]))] if right - left > LONGEST_DASH else []
 
 
 def _height_at(rule: Rule, x: float) -> float:
