@@ -7,7 +7,7 @@ from numba import njit
 
 from ...models.arrays import Array, Mask
 from ...models.geometry import px
-from ..tracks import BREAK_LENGTH, Pair, Track, find_crossings, straight
+from ..tracks import BREAK_LENGTH, Crossings, Pair, Track, find_crossings, straight
 from .holds import TOOTH_PITCH
 from .shapes import LONG_RULE, LONG_STUB
 from .trace import run_through
@@ -28,29 +28,19 @@ TOOTH_SHARE = 0.4  # of a faded tooth that must be left, and bare
 
 def with_worn_stretches(tracks: Pair[list[Track]], ink: Mask) -> Pair[list[Track]]:
     """The same tracks, and after them the stretches and the teeth that they lacked."""
-    met = _meetings(tracks)
+    crossings = find_crossings(tracks, (BREAK_LENGTH, BREAK_LENGTH))
+    met = [np.bincount(crossings.track[way], minlength=len(tracks[way])).tolist() for way in (0, 1)]
     across, down = (
         [
             stretch
             for track, crossed in zip(tracks[way], met[way], strict=True)
-            if track.style == "solid" and len(track) >= LONG_RULE and len(crossed) >= 2
+            if track.style == "solid" and len(track) >= LONG_RULE and crossed >= 2
             for side in (0, 1)
             for stretch in _onward(track, side, tracks[way], tracks[1 - way], ink.T if way else ink)
         ]
         for way in (0, 1)
     )
-    return tracks[0] + across, tracks[1] + down + _faded_teeth(tracks, met, ink.T)
-
-
-def _meetings(tracks: Pair[list[Track]]) -> Pair[list[dict[int, float]]]:
-    """For each track, the tracks that it meets and where along it."""
-    crossings = find_crossings(tracks, (BREAK_LENGTH, BREAK_LENGTH))
-    met: Pair[list[dict[int, float]]] = [{} for _ in tracks[0]], [{} for _ in tracks[1]]
-    for way in (0, 1):
-        columns = crossings.track[way], crossings.track[1 - way], crossings.along[way]
-        for own, other, along in zip(*(column.tolist() for column in columns), strict=True):
-            met[way][own][other] = along
-    return met
+    return tracks[0] + across, tracks[1] + down + _faded_teeth(tracks[1], crossings, ink.T)
 
 
 def _onward(track: Track, side: int, parallel: list[Track], crossing: list[Track], ink: Mask) -> list[Track]:
@@ -58,10 +48,10 @@ def _onward(track: Track, side: int, parallel: list[Track], crossing: list[Track
     tip, heading = track.tip(side), 1 if side else -1
     level = track.level(tip)
     stretches = []
-    # Most rules end where nothing follows.
-    ahead = np.arange(tip + heading * BREAK_LENGTH, tip + heading * LONG_STUB, heading).clip(0, ink.shape[1] - 1)
-    if ink[max(round(level) - ASIDE_PX, 0) : round(level) + ASIDE_PX + 1, ahead].any(axis=0).mean() < 0.4:
-        return []
+    first, last = sorted((tip + heading * BREAK_LENGTH, tip + heading * LONG_STUB))
+    ahead = ink[max(round(level) - ASIDE_PX, 0) : round(level) + ASIDE_PX + 1, max(first, 0) : max(last, 0)]
+    if np.count_nonzero(ahead.any(axis=0)) < 0.4 * (last - first):
+        return []  # most rules end where nothing follows
     stops = [other.level(level) for other in crossing if other.style != "edge" and other.start <= level <= other.end]
     for distance in sorted((stop - tip) * heading for stop in stops if (stop - tip) * heading > 0):
         stop = track.tip(side) + heading * round(distance)
@@ -86,14 +76,12 @@ def _is_ruled(tracks: list[Track], first: int, last: int, level: float) -> bool:
     return sum(max(min(track.end, last) - max(track.start, first), 0) for track in in_line) > 0.8 * (last - first)
 
 
-def _faded_teeth(tracks: Pair[list[Track]], met: Pair[list[dict[int, float]]], turned: Mask) -> list[Track]:
+def _faded_teeth(uprights: list[Track], crossings: Crossings, turned: Mask) -> list[Track]:
     """The teeth of the combs that stand on a rule or hang from it. A short comb has the pitch of a longer one."""
-    rows = [
-        _teeth_on(base, heading, tracks[1], met)
-        for base, uprights in enumerate(met[0])
-        for heading in (-1, 1)
-        if len(uprights) >= 2
-    ]
+    thickness = np.array([track.thickness for track in uprights])[crossings.track[1]]
+    if not (thickness <= FAINT_PX).any():
+        return []
+    rows = _rows_of_teeth(crossings, thickness, -1) + _rows_of_teeth(crossings, thickness, 1)
     pitches = [_pitch(row) for row in rows]
     known = sorted(filter(None, pitches))
     if not known:
@@ -101,21 +89,22 @@ def _faded_teeth(tracks: Pair[list[Track]], met: Pair[list[dict[int, float]]], t
     teeth: list[Track] = []
     for row, pitch in zip(rows, pitches, strict=True):
         for tooth in _lost_between(row, pitch or known[len(known) // 2], turned, own_pitch=bool(pitch)):
-            if not _is_ruled(tracks[1] + teeth, tooth.start, tooth.end, tooth.level(tooth.start)):
+            if not _is_ruled(uprights + teeth, tooth.start, tooth.end, tooth.level(tooth.start)):
                 teeth.append(tooth)
     return teeth
 
 
-def _teeth_on(base: int, heading: int, uprights: list[Track], met: Pair[list[dict[int, float]]]) -> Array:
-    """A row for each upright that runs from this rule to the next, from the left: x, both ends' y, and thickness."""
-    teeth = []
-    for upright, x in met[0][base].items():
-        foot = met[1][upright][base]
-        heights = ((y - foot) * heading for y in met[1][upright].values())
-        height = min((height for height in heights if height >= COMB_HEIGHT[0]), default=np.inf)
-        if height <= COMB_HEIGHT[1]:
-            teeth.append((x, *sorted((foot, foot + heading * height)), uprights[upright].thickness))
-    return np.array(sorted(teeth)).reshape(-1, 4)
+def _rows_of_teeth(crossings: Crossings, thickness: Array, heading: int) -> list[Array]:
+    """For each level rule, the uprights that run from it to the next, from the left: x, both ends' y, and thickness."""
+    (base, upright), (x, y) = crossings.track, crossings.along
+    places = upright * (np.ptp(y) + 2 * COMB_HEIGHT[1]) + heading * y  # the uprights, laid end to end
+    ordered = np.append(np.sort(places), np.inf)
+    heights = ordered[ordered.searchsorted(places + COMB_HEIGHT[0])] - places
+    chosen = np.flatnonzero(heights <= COMB_HEIGHT[1])
+    chosen = chosen[np.lexsort((x[chosen], base[chosen]))]
+    ends = np.sort([y[chosen], y[chosen] + heading * heights[chosen]], axis=0)
+    teeth = np.column_stack([x[chosen], *ends, thickness[chosen]])
+    return [row for row in np.split(teeth, np.flatnonzero(np.diff(base[chosen])) + 1) if len(row) > 2]
 
 
 def _pitch(teeth: Array) -> float:
