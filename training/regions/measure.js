@@ -9,8 +9,7 @@
     scale -= 0.02;
     form.style.width = `${pageWidth / scale}px`;
   }
-  form.style.cssText += `transform: scale(${scale}); transform-origin: 0 0; position: absolute`;
-  const sides = (box) => [box.left, box.top, box.right, box.bottom];
+  const sides = (box) => [box.left, box.top, box.right, box.bottom].map((side) => side * scale);
   const drawn = (element) => {
     const style = getComputedStyle(element);
     const borders = ["Left", "Top", "Right", "Bottom"].some((side) => parseFloat(style[`border${side}Width`]) > 0);
@@ -24,8 +23,10 @@
     }
     return drawn(node) ? [sides(node.getBoundingClientRect())] : [...node.childNodes].flatMap(inked);
   };
+  const whole = (element, mark) => mark === mark.toLowerCase() && element.matches("tr, tbody");
+  const marked = (element, mark) => (whole(element, mark) ? [sides(element.getBoundingClientRect())] : inked(element));
   const marks = [...form.querySelectorAll("[k]")].flatMap((element) =>
-    [...element.getAttribute("k").replaceAll(" ", "")].flatMap((mark) => inked(element).map((box) => [mark, box])),
+    [...element.getAttribute("k").replaceAll(" ", "")].flatMap((mark) => marked(element, mark).map((box) => [mark, box])),
   );
   const empty = [...form.querySelectorAll("td")].filter((cell) => !cell.innerHTML.trim() && drawn(cell));
   const slots = [...form.querySelectorAll(".slot, .comb i, .tick"), ...empty];

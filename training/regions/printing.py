@@ -61,7 +61,9 @@ def set_in_type(tab: Page, layout: Path, seed: int) -> Printing:
     style = f"{(HERE / 'house.css').read_text()} form {{ width: {width}mm; {_style(rng)} }}"
     tab.set_content(f"<!doctype html><meta charset=utf-8><style>{style}</style>{body}")
     found = tab.evaluate((HERE / "measure.js").read_text(), height * CSS_PIXELS_PER_MM)
-    pdf = tab.pdf(width=f"{width}mm", height=f"{height}mm", print_background=True, page_ranges="1")
+    pdf = tab.pdf(
+        width=f"{width}mm", height=f"{height}mm", scale=found["scale"], print_background=True, page_ranges="1"
+    )
 
     def around(marks: str) -> Box | None:
         boxes = np.array([box for mark, box in found["marks"] if mark in marks]) * POINTS_PER_CSS_PIXEL
