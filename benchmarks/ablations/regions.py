@@ -1,4 +1,7 @@
-"""Regions without words, and without the constraints between them."""
+"""Regions without words, without the constraints between them, and without the networks."""
+
+from collections.abc import Callable
+from typing import Any
 
 from formmill.models.cell import Layout
 from formmill.models.classes import Classification
@@ -6,10 +9,9 @@ from formmill.models.profile import Match
 from formmill.models.reading import Reading
 from formmill.models.region import Region, Words
 from formmill.models.ruling import Ruling
-from formmill.workers.regions.arrangement import ARCS, arrange, between
+from formmill.workers.regions.arrangement import ARCS, between
 from formmill.workers.regions.form import survey
-from formmill.workers.regions.segment import regions_of, word_candidates
-from formmill.workers.regions.shapes import shape_candidates
+from formmill.workers.regions.segment import choose, regions_of
 from formmill.workers.words import lexicon
 
 # The paper's sellers all put both addresses above the items, and the payment under them.
@@ -21,28 +23,23 @@ PAPER_ARCS = (
 )
 
 
-def paper_alone(
-    ruling: Ruling,
-    layout: Layout,
-    classification: Classification,
-    reading: Reading | None,
-    match: Match | None,
-    words: Words = (),
-) -> tuple[Region, ...]:
-    form = survey(ruling, layout, classification, None, lexicon(words))
-    return regions_of(arrange(shape_candidates(form), PAPER_ARCS), form.box)
+def _variant(with_words: bool, **settings: Any) -> Callable[..., tuple[Region, ...]]:
+    def find_regions(
+        ruling: Ruling,
+        layout: Layout,
+        classification: Classification,
+        reading: Reading | None,
+        match: Match | None,
+        words: Words = (),
+    ) -> tuple[Region, ...]:
+        form = survey(ruling, layout, classification, reading if with_words else None, lexicon(words))
+        return regions_of(choose(form, with_words, **settings), form.box)
+
+    return find_regions
 
 
-def without_constraints(
-    ruling: Ruling,
-    layout: Layout,
-    classification: Classification,
-    reading: Reading | None,
-    match: Match | None,
-    words: Words = (),
-) -> tuple[Region, ...]:
-    form = survey(ruling, layout, classification, reading, lexicon(words))
-    return regions_of(arrange(word_candidates(form), ()), form.box)
-
-
-VARIANTS = {"the paper's method alone": paper_alone, "no constraints between regions": without_constraints}
+VARIANTS = {
+    "the paper's method alone": _variant(False, networks=(), arcs=PAPER_ARCS),
+    "no constraints between regions": _variant(True, arcs=()),
+    "no networks": _variant(True, networks=()),
+}

@@ -11,6 +11,7 @@ from formmill.models.cell import Cell, Layout
 from formmill.models.classes import Classification, Phrase
 from formmill.models.geometry import bounds, outline, px
 from formmill.models.reading import Reading, Text
+from formmill.models.region import REGION_KINDS
 from formmill.models.rule import Rule
 from formmill.models.ruling import Ruling
 from formmill.orchestrator.samples import order_form, true_layout, true_ruling
@@ -18,8 +19,10 @@ from formmill.workers.pieces import find_pieces
 from formmill.workers.regions import find_regions
 from formmill.workers.regions.arrangement import arrange
 from formmill.workers.regions.boxes import shared
+from formmill.workers.regions.form import survey
+from formmill.workers.regions.segment import choose, regions_of
 from formmill.workers.regions.signatures import Candidate
-from formmill.workers.words import parse_words
+from formmill.workers.words import lexicon, parse_words
 
 SKETCHES = sorted((Path(__file__).parent / "forms").glob("*.txt"))
 SWEDISH = """
@@ -37,9 +40,17 @@ SWEDISH = """
 
 
 @pytest.mark.parametrize("path", SKETCHES, ids=lambda path: path.stem)
-def test_each_sketched_form_gets_its_own_regions_and_no_others(path):
-    form = TypedForm(path.read_text(encoding="utf-8"))
-    assert form.wrong(find_regions(*form.values())) == {}
+def test_the_signatures_alone_give_each_sketched_form_its_own_regions_and_no_others(path):
+    sketch = TypedForm(path.read_text(encoding="utf-8"))
+    form = survey(*sketch.values(), lexicon(()))
+    assert sketch.wrong(regions_of(choose(form, read=True, networks=()), form.box)) == {}
+
+
+def test_with_the_networks_most_sketches_are_wholly_right_though_none_was_trained_on():
+    sketches = [TypedForm(path.read_text(encoding="utf-8")) for path in SKETCHES]
+    faults = [len(sketch.wrong(find_regions(*sketch.values()))) for sketch in sketches]
+    assert faults.count(0) >= 0.85 * len(sketches)
+    assert sum(faults) <= 0.04 * len(REGION_KINDS) * len(sketches)
 
 
 @pytest.mark.parametrize(("seed", "language"), list(enumerate(["en", "fr", "de", "es", "it", "nl"])))

@@ -1,6 +1,8 @@
 """From a page's structure and words to its regions."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import replace
 
 from ...models.cell import Layout
 from ...models.classes import Classification
@@ -11,10 +13,12 @@ from ...models.region import Region, RegionKind, Words
 from ...models.ruling import Ruling
 from ..words import lexicon
 from .amounts import find_amounts, unnamed_total
-from .arrangement import arrange
+from .arrangement import ARCS, arrange
 from .boxes import gap_across, gap_down, grown, height
+from .consistency import Arc
 from .customer import find_customers
-from .form import Form, Line, survey
+from .evidence import is_order_form, speaks_of_trade
+from .form import Form, survey
 from .grids import find_grids, first_row
 from .headings import find_headings
 from .items import cut_tables, find_tables
@@ -23,10 +27,13 @@ from .rows import sums_of_table
 from .sender import find_senders
 from .shapes import shape_candidates
 from .signatures import Candidate
+from .things import things_of
+from .weighing import NETWORKS, opinion_of, weighed
 
-POSTAGE = frozenset({"postage"})
 MARGIN = px(0.6)
-ORDER_EVIDENCE = 3  # the least that makes a page an order form
+SURE_ODDS = 0.5  # log odds
+# The networks' time grows with the square of a page's things, and a run without reading has little to spare.
+MOST_THINGS, MOST_UNREAD_THINGS = 700, 250
 
 
 def find_regions(
@@ -40,14 +47,38 @@ def find_regions(
     """The regions of an order form, in pixels of the upright page; none for a page that is no order form.
 
     A page that matched a profile has that profile's regions. On any other, anchors are found, grouped, and held to
-    each region's signature; what survives is delimited; and the constraints between regions choose among the rest.
+    each region's signature; what survives is delimited and weighed; and the constraints between regions choose.
     """
     if match:
         return match.regions
     form = survey(ruling, layout, classification, reading, lexicon(words))
-    chosen = arrange(word_candidates(form) if reading else shape_candidates(form))
-    is_order = is_order_form(form, chosen) if reading else len(chosen.keys() - {"return_address"}) >= 2
-    return regions_of(chosen, form.box) if is_order else ()
+    return regions_of(choose(form, reading is not None), form.box)
+
+
+def choose(
+    form: Form,
+    read: bool,
+    networks: Sequence[str] = NETWORKS,
+    arcs: Sequence[Arc[RegionKind, Candidate | None]] = ARCS,
+) -> dict[RegionKind, Candidate]:
+    """With no networks, or on a page too crowded for them, the signatures' own choice stands."""
+    proposed = word_candidates(form) if read else shape_candidates(form)
+    chosen = arrange(proposed, arcs)
+    is_order = is_order_form(form, chosen) if read else len(chosen.keys() - {"return_address"}) >= 2
+    most = MOST_THINGS if read else MOST_UNREAD_THINGS
+    if networks and len(form.lines) <= most and (is_order or not read or speaks_of_trade(form)):
+        things = things_of(form, proposed, chosen)
+        if 0 < len(things.boxes) <= most:
+            opinion = opinion_of(things, networks if read else networks[:1])
+            # The networks take many a table for an order: where the words leave it open, they must see a customer too.
+            sure = min(opinion.is_order, opinion.present["customer_address"]) > SURE_ODDS
+            is_order = (is_order or sure) if read else opinion.is_order > 0
+            return arrange(weighed(opinion, chosen), arcs) if is_order else {}
+    return {kind: _as_chance(each) for kind, each in chosen.items()} if is_order else {}
+
+
+def _as_chance(candidate: Candidate) -> Candidate:
+    return replace(candidate, worth=1 - math.exp(-candidate.worth))
 
 
 def word_candidates(form: Form) -> dict[RegionKind, list[Candidate]]:
@@ -79,46 +110,10 @@ def _nearer_is_better(amounts: Candidate, tables: list[Candidate]) -> Candidate:
     return Candidate(amounts.box, amounts.worth + 0.2 * near)
 
 
-def is_order_form(form: Form, chosen: dict[RegionKind, Candidate]) -> bool:
-    """Tax returns have addresses, tables and totals too. An order form also speaks of ordering, prices or paying."""
-
-    def strong(kind: RegionKind, least: float) -> bool:
-        return kind in chosen and chosen[kind].worth >= least
-
-    def says(meaning: str, share: float) -> bool:
-        return any(line.share(frozenset([meaning])) >= share and not _is_code(line) for line in form.lines)
-
-    prices = [line for line in form.print_at(chosen["items"].box) if line.priced] if "items" in chosen else []
-    sums = form.print_at(chosen["amounts"].box) if strong("amounts", 0.5) else []
-    titled = any("order" in line.meanings and line.letters <= 30 for line in form.lines[:5])
-    evidence = [
-        max(
-            3.0 * (says("order_form", 0.3) and len(chosen) >= 2),
-            2.0 * says("order_form", 0.1),
-            1.5 * titled,
-            1.0 * says("order", 0.15),
-        ),
-        0.5 * (sum(not line.prose for line in prices) >= 3),
-        1.0 * (says("quantity", 0.4) and strong("items", 0.3)),
-        1.0 * ((says("unit_price", 0.4) or sum(line.priced for line in form.lines) >= 2) and strong("items", 0.3)),
-        1.0 * any(line.share(POSTAGE) >= 0.3 or (line.priced and line.meanings & POSTAGE) for line in sums),
-        1.5 * strong("payment", 0.8),
-        0.5 * strong("customer_address", 0.5),
-        0.5 * strong("amounts", 0.5),
-        0.5 * strong("items", 0.5),
-    ]
-    return sum(evidence) >= ORDER_EVIDENCE
-
-
-def _is_code(line: Line) -> bool:
-    """Official forms name their boxes by pairs of letters, one of which is bound to be "PU"."""
-    return line.letters <= 2 and line.text.isascii()
-
-
 def regions_of(chosen: dict[RegionKind, Candidate], page: Box) -> tuple[Region, ...]:
     regions = []
     for kind, candidate in chosen.items():
         left, top, right, bottom = grown(candidate.box, MARGIN)
         box = max(left, 0), max(top, 0), min(right, page[2]), min(bottom, page[3])
-        regions.append(Region(kind=kind, polygon=outline(box), confidence=1 - math.exp(-2 * candidate.worth)))
+        regions.append(Region(kind=kind, polygon=outline(box), confidence=candidate.worth))
     return tuple(regions)

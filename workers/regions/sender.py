@@ -68,7 +68,9 @@ SIGNATURES = (
 
 
 def find_senders(form: Form) -> list[Candidate]:
-    anchors = [Anchor(found, line, line.box) for line in form.lines if (found := _postal(form, line))][:MOST_ANCHORS]
+    anchors = [Anchor(found, line, line.box) for line in form.lines if (found := postal_parts(form, line))][
+        :MOST_ANCHORS
+    ]
     candidates = []
     for group in clusters(anchors, lambda first, second: _follows(first, second) or _follows(second, first)):
         for signature in SIGNATURES:
@@ -95,7 +97,7 @@ def _block_after(form: Form, cue: Line) -> Box | None:
     return union(line.box for line in block) if len(block) >= 3 and numbered else None
 
 
-def _postal(form: Form, line: Line) -> frozenset[str]:
+def postal_parts(form: Form, line: Line) -> frozenset[str]:
     """The parts of an address that a printed line may be."""
     text = line.text
     like_goods = (line.priced and not line.prose) or (line.meanings & {"reference", "account"} and line.letters < 25)

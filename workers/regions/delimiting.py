@@ -1,0 +1,76 @@
+"""From how likely each thing is to belong to a region, to the boxes that are likeliest to be that region."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...models.arrays import Array
+from ...models.geometry import Box, px
+from .boxes import clusters, gap_across, gap_down
+from .things import Things, shares_in
+
+# The shares of the core's ink left out, and of strange ink let in, at which a box is as likely wrong as right.
+LOST, STRANGE = 0.13, 0.15
+ROOMY = 0.05  # what a box gains by holding all that surely may be in it, such as the headings of the items
+NEAR = px(30), px(10)  # across and down, between things of one block
+MOST_BLOCKS = 3
+
+
+@dataclass(frozen=True)
+class Belief:
+    """About one kind of region: for each thing, its ink weighed by the chance of each part that it may play."""
+
+    boxes: Array
+    ink: Array
+    core: Array  # it must be in the box
+    strange: Array  # it must not be
+    welcome: Array  # it surely may be
+
+    def fit(self, shares: Array) -> Array:
+        """From 0 to 1, for boxes that hold these shares of each thing."""
+        lost = 1 - shares @ self.core / self.core.sum()
+        strange = shares @ self.strange / np.maximum(shares @ self.ink, 1)
+        room = shares @ self.welcome / max(self.welcome.sum(), 1)
+        return (1 - ROOMY + ROOMY * room) / (1 + lost.clip(0) / LOST) / (1 + strange / STRANGE)
+
+
+def chance(log_odds: Array) -> Array:
+    return 1 / (1 + np.exp(-log_odds.clip(-20, 20)))
+
+
+def delimit(things: Things, core: Array, extent: Array, proposed: Sequence[Box]) -> dict[Box, float]:
+    """Boxes with their fit. `core` and `extent` are log odds; the search starts from their blocks and `proposed`."""
+    must, may = chance(core), chance(extent)
+    may = np.maximum(may, must)
+    belief = Belief(things.boxes, things.ink, things.ink * must, things.ink * (1 - may), things.ink * (may > 0.8))
+    likely = must >= 0.5 * must.max()
+    blocks = clusters(np.flatnonzero(likely).tolist(), lambda one, other: _near(*things.boxes[[one, other]].tolist()))
+    blocks.sort(key=lambda block: -belief.core[block].sum())
+    starts = {_hull(things.boxes[each]) for each in (likely, *blocks[:MOST_BLOCKS])} | set(proposed)
+    edges = things.boxes[(may > 0.2) | likely]
+    found = {_improved(belief, start, edges) for start in starts} | starts
+    return {box: float(belief.fit(shares_in(things.boxes, box))) for box in sorted(found)}
+
+
+def _near(first: Box, second: Box) -> bool:
+    return gap_across(first, second) <= NEAR[0] and gap_down(first, second) <= NEAR[1]
+
+
+def _hull(boxes: Array) -> Box:
+    (left, top), (right, bottom) = boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)
+    return int(left), int(top), int(right), int(bottom)
+
+
+def _improved(belief: Belief, start: Box, edges: Array) -> Box:
+    """Each side in turn goes to the edge of a thing at which the box fits best."""
+    box, first, last = np.array(start, np.float32), belief.boxes[:, :2], belief.boxes[:, 2:]
+    for side in (1, 3, 0, 2) * 2:
+        places = np.unique(np.append(edges[:, side], box[side]))
+        tried = np.tile(box, (len(places), 1))
+        tried[:, side] = places if side >= 2 else places[::-1]  # the tightest first, since it wins a tie
+        common = (np.minimum(tried[:, None, 2:], last) - np.maximum(tried[:, None, :2], first)).clip(0)
+        shares = common / np.maximum(last - first, 1)
+        fits = belief.fit(shares[..., 0] * shares[..., 1]) * (tried[:, 2:] > tried[:, :2]).all(axis=1)
+        box = tried[np.argmax(fits >= fits.max() - 1e-4)]
+    return _hull(box[None])
