@@ -6,6 +6,7 @@ import pytest
 from support.ideal import fields_of, pairs
 
 from formmill.models.classes import TickBox
+from formmill.models.geometry import MM
 from formmill.models.options import Options
 from formmill.models.page import Page
 from formmill.orchestrator.samples import Sheet, Stamp, scan
@@ -111,6 +112,21 @@ def test_a_scale_between_two_poles():
     assert pairs(sheet) == [
         (f"never – daily / {n}", value) for n, value in enumerate(("unticked", "ticked", "unticked"), 1)
     ]
+
+
+def test_an_o_in_widely_spaced_capitals_is_no_bubble_though_the_page_has_bubbles():
+    sheet = Sheet(90, 40)
+    left = 8
+    for letter in "DELIVERY FORMS":
+        if letter == "O":  # a geometric face's is a true circle
+            sheet.arc((left + 1.8, 10.3), 1.6, width=0.35)
+            left += 4.8
+        else:
+            left = left + 3 if letter == " " else sheet.print(letter, (left, 12), 14).box[2] / MM + 1.2
+    for number, label in enumerate(["Post", "Courier"]):
+        sheet.check_box((8 + 35 * number, 22), label, 3.5, bubble=True)
+    fields = run_stages(scan(sheet).scan, Options())[0]["fields"]
+    assert [field.label for field in fields if field.kind == "checkbox"] == ["Post", "Courier"]
 
 
 def test_the_letter_o_and_a_written_zero_are_no_bubbles():

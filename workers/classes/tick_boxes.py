@@ -13,6 +13,7 @@ from .vote import Kind, Votes
 
 SMALLEST, LARGEST = px(1.6), px(9)
 CLEAR_GAP = 0.15  # heights, on both sides: a box is no part of a word
+WIDEST_SPACING = 0.6  # heights, between the letters of a word
 LIKENESS = 0.92  # overlap with a true ellipse or rectangle
 TRACED = 0.68  # of a known outline, that must be inked
 LEAST_ODDS = 0.03
@@ -35,8 +36,11 @@ def find_tick_boxes(components: Components, votes: Votes, cells: Array) -> dict[
     blotted = dense & (sides.max(axis=1) <= 1.5 * sides.min(axis=1)) & (sides[:, 1] >= components.heights)
     apart = (components.gaps >= CLEAR_GAP) & ((after >= CLEAR_GAP) | (odds > 0.5) | blotted)
     proposed = apart & (windows <= 2) & (sides.min(axis=1) >= SMALLEST) & (sides.max(axis=1) <= 2 * LARGEST)
+    boxlike = (odds > 0.25) | ringed
     found, lettered, unsure = {}, {}, {}
     for number in np.flatnonzero(proposed & ((odds > LEAST_ODDS) | ringed | blotted)).tolist():
+        if _in_spaced_word(number, components, boxlike):
+            continue
         ink = components.ink.select(components.pieces[slice(*components.spans[number])])
         mask = ink.mask(place := ink.box)
         box = outline_in(mask, place)
@@ -54,6 +58,19 @@ def find_tick_boxes(components: Components, votes: Votes, cells: Array) -> dict[
         elif twin := next(filter(None, (twin_in(mask, place, *shape) for shape in shapes)), None):
             found[number] = twin
     return found
+
+
+def _in_spaced_word(number: int, components: Components, boxlike: Array) -> bool:
+    """An O in widely spaced capitals stands as clear as a bubble, but so do the three letters next to it."""
+    for word in (slice(number - 3, number + 1), slice(number, number + 4)):
+        if word.start < 0 or word.stop > len(components):
+            continue
+        gaps, levels = components.gaps[word][1:], components.boxes[word, 1::2]
+        even = gaps.min() >= CLEAR_GAP and gaps.max() <= min(1.6 * gaps.min(), WIDEST_SPACING)
+        level = np.ptp(levels, axis=0).max() <= ONE_SIZE * components.heights[number]
+        if even and level and boxlike[word].sum() <= 1:
+            return True
+    return False
 
 
 def _check_cells(cells: Array) -> list[TickBox]:
