@@ -14,10 +14,8 @@ from .things import Things
 
 NETWORKS = ("regions-1", "regions-2", "regions-3")
 LEAST_CHANCE = 0.7  # that a form has a kind of region
-SIGNATURE_ODDS = 6  # what a whole signature adds to the log odds of that
+BACKED_ODDS, LONE_ODDS = 6, -3  # what a whole signature adds to the log odds of that, and the lack of any
 VOUCHED = 1.1  # how much likelier a box is that a signature chose
-# What lies in the core of one of these is not wanted in the region.
-RIVALS: dict[RegionKind, tuple[RegionKind, ...]] = {"items": ("amounts", "customer_address", "payment")}
 
 
 @dataclass(frozen=True)
@@ -41,16 +39,14 @@ def opinion_of(things: Things, networks: Sequence[str] = NETWORKS) -> Opinion:
 
 def weighed(opinion: Opinion, chosen: Mapping[RegionKind, Candidate]) -> dict[RegionKind, list[Candidate]]:
     """The signatures' choice and the best boxes around what the networks believe, each worth its chance."""
-    backing = {kind: SIGNATURE_ODDS * candidate.worth**2 for kind, candidate in chosen.items()}
-    chances = {kind: float(chance(np.array(odds + backing.get(kind, 0)))) for kind, odds in opinion.present.items()}
-    kinds: list[RegionKind] = [kind for kind in REGION_KINDS if chances[kind] >= LEAST_CHANCE]
+    backing = {kind: BACKED_ODDS * candidate.worth**2 for kind, candidate in chosen.items()}
+    odds = np.array([opinion.present[kind] + backing.get(kind, LONE_ODDS) for kind in REGION_KINDS])
+    chances = dict(zip(REGION_KINDS, chance(odds).tolist(), strict=True))
     candidates = {}
-    for kind in kinds:
-        rivals = [-opinion.core[rival] for rival in RIVALS.get(kind, ()) if rival in kinds]
-        core, extent = (np.min([part[kind], *rivals], axis=0) for part in (opinion.core, opinion.extent))
+    for kind in (kind for kind in REGION_KINDS if chances[kind] >= LEAST_CHANCE):
         vouched = {chosen[kind].box: chosen[kind].sections} if kind in chosen else {}
         candidates[kind] = [
             Candidate(box, chances[kind] * fit * (1 if box in vouched else 1 / VOUCHED), vouched.get(box, ()))
-            for box, fit in delimit(opinion.things, core, extent, list(vouched)).items()
+            for box, fit in delimit(opinion.things, opinion.core[kind], opinion.extent[kind], list(vouched)).items()
         ]
     return candidates
