@@ -101,7 +101,7 @@ def as_tracks(rules: Sequence[Rule]) -> Pair[list[Track]]:
     tracks: Pair[list[Track]] = ([], [])
     for rule in rules:
         way = 0 if rule.horizontal else 1
-        along, levels = [point[way] for point in rule.points], [point[1 - way] for point in rule.points]
+        along, levels = zip(*sorted((point[way], point[1 - way]) for point in rule.points), strict=True)
         columns = np.arange(round(along[0]), round(along[-1]) + 1)
         path = np.interp(columns, along, levels).astype(np.float32)
         tracks[way].append(Track(int(columns[0]), path, rule.thickness, rule.style))

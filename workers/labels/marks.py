@@ -40,7 +40,7 @@ def judge_mark(page: Page, box: TickBox) -> Text:
         return _said(False, DOUBTFUL if cover >= 2 * CLEAN else 0.95)
     scribbled = max(_strokes_met(mark), _strokes_met(mark.T)) >= SCRIBBLE_STROKES
     if box.round:
-        spilt = drawn[around].mean() > SPILT
+        spilt = drawn[around].sum() > SPILT * around.sum()
         return _said(True, DOUBTFUL if (scribbled and cover < FILLED) or (spilt and cover > 0.5) else SURE)
     return _said(True, DOUBTFUL if scribbled or is_blot(mark, inside.any(axis=1).sum()) else SURE)
 
