@@ -7,7 +7,7 @@ import numpy as np
 
 from ...models.arrays import Array
 from ...models.geometry import Box, px
-from .boxes import clusters, gap_across, gap_down
+from ..groups import connected_groups
 from .things import Things, shares_in
 
 # The shares of the core's ink left out, and of strange ink let in, at which a box is as likely wrong as right.
@@ -45,16 +45,18 @@ def delimit(things: Things, core: Array, extent: Array, proposed: Sequence[Box])
     may = np.maximum(may, must)
     belief = Belief(things.boxes, things.ink, things.ink * must, things.ink * (1 - may), things.ink * (may > 0.8))
     likely = must >= 0.5 * must.max()
-    blocks = clusters(np.flatnonzero(likely).tolist(), lambda one, other: _near(*things.boxes[[one, other]].tolist()))
-    blocks.sort(key=lambda block: -belief.core[block].sum())
+    blocks = sorted(_blocks(things.boxes, np.flatnonzero(likely)), key=lambda block: -belief.core[block].sum())
     starts = {_hull(things.boxes[each]) for each in (likely, *blocks[:MOST_BLOCKS])} | set(proposed)
     edges = things.boxes[(may > 0.2) | likely]
     found = {_improved(belief, start, edges) for start in starts} | starts
     return {box: float(belief.fit(shares_in(things.boxes, box))) for box in sorted(found)}
 
 
-def _near(first: Box, second: Box) -> bool:
-    return gap_across(first, second) <= NEAR[0] and gap_down(first, second) <= NEAR[1]
+def _blocks(boxes: Array, numbers: Array) -> list[Array]:
+    first, last = boxes[numbers, :2], boxes[numbers, 2:]
+    near = (np.maximum(first, first[:, None]) - np.minimum(last, last[:, None]) <= NEAR).all(axis=2)
+    groups = connected_groups(len(numbers), *np.nonzero(np.triu(near)))
+    return [numbers[groups == group] for group in np.unique(groups)]
 
 
 def _hull(boxes: Array) -> Box:

@@ -2,6 +2,7 @@
 
 import re
 import zlib
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -38,6 +39,7 @@ SHAPE_TRAITS = len(SORTS) + 3
 WORD_TRAITS = 2 * len(MEANINGS) + len(POSTAL) + len(PATTERNS) + 6
 HINTS = 3 * len(REGION_KINDS)
 RELATIONS = 20
+ADJOINING = px(1.2)
 RULE_INK, PRINT_COVER = 2.5, 0.2  # pixels across a rule; the share of a line's box that is black
 
 
@@ -103,13 +105,7 @@ def _ruled_parts(form: Form) -> list[tuple[Box, str, int, float]]:
         and not any(holds(comb, cell) and width(comb) > width(cell) for comb in form.combs.touching(cell))
     ]
     captioned = {line.cell for line in form.lines if not line.handwritten and (line.letters >= 3 or line.hits)}
-    rows: list[list[Box]] = []
-    for cell in sorted(cell for cell in cells if height(cell) <= ROW_HEIGHT):
-        before = next((row for row in rows if _adjoins(row[-1], cell)), None)
-        if before and cell not in captioned:
-            before.append(cell)
-        else:
-            rows.append([cell])
+    rows = _rows([cell for cell in cells if height(cell) <= ROW_HEIGHT], captioned)
     return [
         *(
             (union(row), "row", len(row), RULE_INK * sum(1.3 * width(cell) + height(cell) for cell in row))
@@ -122,8 +118,24 @@ def _ruled_parts(form: Form) -> list[tuple[Box, str, int, float]]:
     ]
 
 
+def _rows(cells: list[Box], captioned: set[Box | None]) -> list[list[Box]]:
+    rows: list[list[Box]] = []
+    by_level: dict[int, list[list[Box]]] = defaultdict(list)
+    for cell in sorted(cells):
+        level = cell[1] // ADJOINING
+        near = () if cell in captioned else (row for step in (0, -1, 1) for row in by_level[level + step])
+        row = next((row for row in near if _adjoins(row[-1], cell)), None)
+        if row:
+            by_level[row[-1][1] // ADJOINING].remove(row)
+        else:
+            rows.append(row := [])
+        row.append(cell)
+        by_level[level].append(row)
+    return rows
+
+
 def _adjoins(left: Box, right: Box) -> bool:
-    return max(abs(right[0] - left[2]), abs(right[1] - left[1]), abs(right[3] - left[3])) <= px(1.2)
+    return max(abs(right[0] - left[2]), abs(right[1] - left[1]), abs(right[3] - left[3])) <= ADJOINING
 
 
 def _word_traits(line: Line, form: Form) -> list[float]:

@@ -41,12 +41,13 @@ def weighed(opinion: Opinion, chosen: Mapping[RegionKind, Candidate]) -> dict[Re
     """The signatures' choice and the best boxes around what the networks believe, each worth its chance."""
     backing = {kind: BACKED_ODDS * candidate.worth**2 for kind, candidate in chosen.items()}
     odds = np.array([opinion.present[kind] + backing.get(kind, LONE_ODDS) for kind in REGION_KINDS])
-    chances = dict(zip(REGION_KINDS, chance(odds).tolist(), strict=True))
     candidates = {}
-    for kind in (kind for kind in REGION_KINDS if chances[kind] >= LEAST_CHANCE):
+    for kind, there in zip(REGION_KINDS, chance(odds).tolist(), strict=True):
+        if there < LEAST_CHANCE:
+            continue
         vouched = {chosen[kind].box: chosen[kind].sections} if kind in chosen else {}
         candidates[kind] = [
-            Candidate(box, chances[kind] * fit * (1 if box in vouched else 1 / VOUCHED), vouched.get(box, ()))
+            Candidate(box, there * fit * (1 if box in vouched else 1 / VOUCHED), vouched.get(box, ()))
             for box, fit in delimit(opinion.things, opinion.core[kind], opinion.extent[kind], list(vouched)).items()
         ]
     return candidates
