@@ -6,6 +6,7 @@ from support.structure import grown, structure
 
 from formmill.models.geometry import px
 from formmill.orchestrator.samples import Sheet
+from formmill.workers.lines.strokes import strokes_in
 from formmill.workers.pieces import find_pieces
 
 RULE = 20  # mm from the top
@@ -67,6 +68,16 @@ def test_the_descenders_of_underlined_print(font):
     left, _, right, _ = sheet.print("a gypsy jug, quaffing", (8, 15), 12, font).box
     sheet.rule((left / px(1), 15.5), (right / px(1), 15.5))
     assert_clean(sheet)
+
+
+@pytest.mark.parametrize(("stems", "logit", "last"), [([0], 0.5, 7), ([0, 26], 0.5, 29), ([0], 2.0, 29)])
+def test_doubtful_ink_is_restored_only_beside_a_stroke_or_between_two(stems, logit, last):
+    cut, left = np.zeros((2, 40, 30), bool)
+    cut[19:22] = True
+    for x in stems:
+        left[:19, x : x + 4] = True
+    restored = strokes_in(cut, left, np.full(cut.shape, logit))
+    assert np.array_equal(restored, cut & (np.arange(30) <= last))
 
 
 def test_writing_across_an_upright_and_a_crossing():

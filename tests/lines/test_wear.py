@@ -34,6 +34,24 @@ def test_the_fringe_of_a_ragged_rule_goes_and_a_point_on_it_stays():
     assert ruling_of(ink).writing.boxes.tolist() == [[840, 194, 845, 199]]
 
 
+def test_a_loose_stroke_along_a_ragged_rule_stays_with_its_character():
+    ink = grid([100, 1100], [100, 200, 300])
+    for x in range(150, 800, 30):
+        ink[204:206, x : x + 9 + x % 7] = True
+    ink[160:184, 880:884] = ink[195:199, 870:895] = ink[195:199, 1000:1025] = True
+    assert ruling_of(ink).writing.boxes.tolist() == [[880, 160, 884, 184], [870, 195, 895, 199]]
+
+
+@pytest.mark.parametrize(("by_hand", "uprights"), [(True, 2), (False, 3)])
+def test_a_leaning_shaky_stroke_from_rule_to_rule_divides_no_cell(by_hand, uprights):
+    ink = grid([100, 900], [100, 190, 280])
+    for y in range(100, 193):
+        x = 500 + by_hand * round((y - 100) / 42 + 0.45 * np.sin(y / 4))
+        ink[y, x : x + 5] = True
+    rules = ruling_of(ink).rules
+    assert sum(np.ptp(rule.points, axis=0).argmax() == 1 for rule in rules) == uprights
+
+
 @pytest.mark.parametrize(("written_over", "cells"), [(True, 4), (False, 3)])
 def test_a_worn_stretch_of_rule_counts_but_a_word_in_line_with_the_rule_does_not(written_over, cells):
     ink = grid([100, 500, 610], [100, 200, 300])

@@ -6,7 +6,7 @@ from ...models.arrays import Array
 from ...models.geometry import px
 from ..parallel import side_by_side
 from ..tracks import BREAK_LENGTH, Crossings, Pair, Track
-from .shapes import is_crisp, is_in_a_word, is_long, is_penned
+from .shapes import is_crisp, is_in_a_word, is_long, is_penned, is_shaky
 from .trace import Trace
 
 TOUCH_PX = 3.0
@@ -24,9 +24,11 @@ class Contenders:
         self.crisp = np.array([is_crisp(trace) for trace in self.traces], bool)
         self.bare = np.array([trace.bare >= 0.8 for trace in self.traces], bool)
         self.penned = np.array([is_penned(trace) for trace in self.traces], bool)
+        self.shaky = np.array([is_shaky(trace) for trace in self.traces], bool)
         self.in_a_word = np.array([is_in_a_word(trace) for trace in self.traces], bool)
         figures = np.array([(t.start, t.end, *t.beyond, t.thickness) for t in self.traces], float).reshape(-1, 5)
         self.length, self.thickness = figures[:, 1] - figures[:, 0] + 1, figures[:, 4]
+        self.slope = np.array([trace.slope for trace in self.traces], float)
         self.continues = self._continues()
         half = np.array([trace.thickness / 2 for trace in pool[1 - way]])[crossings.track[1 - way], None]
         own = figures[self.track]

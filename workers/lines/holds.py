@@ -13,6 +13,8 @@ from .shapes import LONG_RULE, LONG_STUB
 SHORTEST_SPAN = px(1.9) - px(0.6)  # a side of the smallest check box, without its corners
 MOST_COVERED = px(0.8)  # of other ink between a trace's bare part and the rule that it ends on
 FLUSH_PX = 2.0
+LEAN = 0.015  # the slope by which a stroke of the pen is out of square, and a rule is not
+SAME_PEN_PX = 0.5
 MIN_TEETH = 3
 TOOTH_PITCH = px(2.5), px(12)
 
@@ -30,6 +32,7 @@ class Grip:
     cornered: Mask  # at an end of its own
     arm: Mask  # one that ends on it is long, and at least as thick
     tooth: Mask
+    freehand: Mask  # it is shaky, and neither square to nor as thick as any that it touches
 
 
 def held(ways: Pair[Contenders], lenient: bool) -> Pair[Mask]:
@@ -54,7 +57,7 @@ def _is_held(own: Contenders, other: Contenders, kept: Mask, lenient: bool) -> M
 def _divides(own: Contenders, grip: Grip) -> Mask:
     """It runs from rule to rule, and something shows that it is no tall letter that happens to touch both."""
     unwritten = (grip.flush & own.bare) | (grip.on_stout & own.crisp)  # writing seldom stops inside a rule
-    return grip.spans & (own.continues | grip.ended_on | (unwritten & ~own.penned))
+    return grip.spans & (own.continues | grip.ended_on | (unwritten & ~own.penned & ~grip.freehand))
 
 
 def _divides_with_a_break(own: Contenders, grip: Grip) -> Mask:
@@ -79,7 +82,7 @@ def _resumes_a_rule(own: Contenders, grip: Grip) -> Mask:
 
 def _is_stub(own: Contenders, grip: Grip) -> Mask:
     """It touches a long rule, and looks neither written nor part of a word."""
-    return grip.on_long & own.crisp & (own.continues | ~own.penned) & ~own.in_a_word
+    return grip.on_long & own.crisp & (own.continues | ~(own.penned | grip.freehand)) & ~own.in_a_word
 
 
 def _grip(own: Contenders, other: Contenders, kept: Mask) -> Grip:
@@ -92,6 +95,9 @@ def _grip(own: Contenders, other: Contenders, kept: Mask) -> Grip:
     on_long = other.long[other.track] & touching.any(axis=1)
     ended_on = met & own.inked & (other.at_end & (other.gap <= TOUCH_PX)).any(axis=1)
     stout = other.long[other.track] & (own.thickness[own.track] <= other.thickness[other.track] + SAME_THICKNESS_PX)
+    slope = own.slope[own.track]
+    square = np.minimum(np.abs(slope), np.abs(slope + other.slope[other.track])) < LEAN  # to the page, or to the rule
+    alike = np.abs(own.thickness[own.track] - other.thickness[other.track]) <= SAME_PEN_PX
     return Grip(
         spans=own.at_both_ends(touching) & (own.length >= SHORTEST_SPAN),
         nearly_spans=own.at_both_ends(nearly),
@@ -102,6 +108,7 @@ def _grip(own: Contenders, other: Contenders, kept: Mask) -> Grip:
         cornered=own.anywhere(ended_on & reached.any(axis=1)),
         arm=own.anywhere(ended_on & stout & (own.covered.max(axis=1) <= MOST_COVERED)),
         tooth=_teeth(own, other, on_long & (own.crisp & ~own.in_a_word)[own.track]),
+        freehand=own.shaky & ~own.anywhere(touching.any(axis=1) & (square | alike)),
     )
 
 

@@ -8,11 +8,14 @@ from ...models.geometry import px
 from ...models.ink import Ink, spread
 from ...models.rule import Rule
 from ..pieces import find_pieces
+from .shapes import PEN_PX
 
 MARGIN = px(0.45)  # beyond a rule's edge, that its lumps reach
 MANY = 15  # on a page. A few such pieces are dashes and ones that somebody put there
 POINT_SIDES = px(0.3), px(1)
 BESIDE_PX = 6
+STROKE_LENGTH = px(1)
+STROKE_BESIDE = px(1.5)  # the strokes of one Chinese or Korean character need not touch
 STEP = 2  # pixels of the page in one of the map of the rules
 
 
@@ -23,11 +26,19 @@ def rub_out_lumps(writing: Mask, rules: tuple[Rule, ...]) -> Ink:
     if not lumps.any():
         return pieces
     _set(writing, pieces.select(np.flatnonzero(lumps)), False)
-    around = (pieces.boxes[lumps] + np.array([-1, -1, 1, 1]) * BESIDE_PX).clip(0).tolist()
+    reach = np.where(_are_penned(pieces.select(np.flatnonzero(lumps))), STROKE_BESIDE, BESIDE_PX)
+    around = (pieces.boxes[lumps] + np.array([-1, -1, 1, 1]) * reach[:, None]).clip(0).tolist()
     beside = np.flatnonzero(lumps)[[writing[top:bottom, left:right].any() for left, top, right, bottom in around]]
     _set(writing, pieces.select(beside), True)
     lumps[beside] = False
     return pieces.select(np.flatnonzero(~lumps))
+
+
+def _are_penned(pieces: Ink) -> Mask:
+    """Those as long as a stroke and as thick as a pen draws."""
+    lengths = (pieces.boxes[:, 2:] - pieces.boxes[:, :2]).max(axis=1)
+    masses = np.add.reduceat(pieces.runs[:, 2] - pieces.runs[:, 1], pieces.offsets[:-1])
+    return (lengths >= STROKE_LENGTH) & (masses >= 0.8 * PEN_PX * lengths)
 
 
 def _set(image: Mask, ink: Ink, value: bool) -> None:

@@ -49,5 +49,10 @@ def is_penned(trace: Trace) -> bool:
     return trace.bare < 0.955 and trace.thickness >= PEN_PX and len(trace) < 1.3 * LONG_STUB
 
 
+def is_shaky(trace: Trace) -> bool:
+    """As thick as a pen draws, and less even than a printed rule."""
+    return trace.thickness >= PEN_PX and (trace.wobble > 0.3 or trace.ragged > 0.5)
+
+
 def is_in_a_word(trace: Trace) -> bool:
     return trace.flanked and len(trace) < LONG_STUB
