@@ -6,7 +6,9 @@ from formmill.models.grouping import Grouping
 from formmill.models.reading import Text
 from formmill.workers.pieces import find_pieces
 from formmill.workers.read.ctc import Frames
+from formmill.workers.read.line import unclear
 from formmill.workers.read.page import gather_cells
+from formmill.workers.read.points import wary_of_points
 from formmill.workers.read.scraps import crowded, pieces_to_read
 from formmill.workers.read.weighing import gather, wary, weigh
 
@@ -47,6 +49,23 @@ def test_figures_with_an_odd_sign_are_never_sure(text):
 @pytest.mark.parametrize("text", ["12,50", "1.234,50", "12.-", "24/03/2026", "24.03.2026", "03/28", "1/2", "AB-1234"])
 def test_ordinary_figures_keep_their_confidence(text):
     assert wary(Text(text=text, confidence=1)).confidence == 1
+
+
+@pytest.mark.parametrize(("text", "sure"), [("_50055", False), ("MILL|", False), ("mill_lane", True)])
+def test_a_scrap_of_rule_at_either_end_is_never_sure(text, sure):
+    assert (wary(Text(text=text, confidence=1)).confidence >= 0.9) == sure
+
+
+@pytest.mark.parametrize(("fitted", "given"), [(1, 1), (0.98, 0.951), (0.95, 0.884), (0.5, 0.465)])
+def test_unclear_handprint_needs_more_to_be_sure(fitted, given):
+    assert unclear(Text(text="76", confidence=fitted)).confidence == pytest.approx(given, abs=0.001)
+
+
+@pytest.mark.parametrize(("text", "free", "sure"), [("8.1", True, True), ("8.1", False, False), ("81", False, True)])
+def test_a_printed_point_is_sure_only_if_it_stands_free(text, free, sure):
+    line = np.zeros((30, 50), np.uint8)
+    line[:, :15] = line[:, 35:] = line[26:, 23 if free else 15 : 27] = 255
+    assert (wary_of_points(line, Text(text=text, confidence=1)).confidence >= 0.9) == sure
 
 
 def test_a_stray_mark_is_left_out_of_a_cell_but_leaves_it_in_doubt():

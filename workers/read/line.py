@@ -23,6 +23,9 @@ PROSE_CHARACTERS = 32
 LIKE_ACCENTS = frozenset("àáâãóôõùúû")  # a pixel or two apart at the height that our network reads
 # Joined-up writing and handwritten Chinese are known to us only from type faces, so none of it is trusted.
 UNTESTED = 0.8
+# Real hands have forms that the fitted lines lack, so the doubt about unclear handprint counts this many times over,
+UNCLEAR_DOUBT = 2.5
+UNCLEAR = 0.93  # but leaves at least this share of the confidence
 
 
 def read_handwriting(line: Grey, shares: Shares) -> list[Text]:
@@ -35,7 +38,13 @@ def read_handwriting(line: Grey, shares: Shares) -> list[Text]:
     views = [own, *other_views(line)] if style == "handprint" else [own]
     sure = style == "handprint" and is_clear(views)
     readings = weigh(gather(views, None if sure else pp_frames(line)), style, shares) or [_unread(text)]
-    return [_capped(each) if narrowest(each.text) is None else each for each in readings]
+    return [_capped(each) if narrowest(each.text) is None else each if sure else unclear(each) for each in readings]
+
+
+def unclear(reading: Text) -> Text:
+    """A reading of handprint that some view doubts. Both recognisers may take an odd form for the same wrong one."""
+    confidence = max(reading.confidence**UNCLEAR_DOUBT, UNCLEAR * reading.confidence)
+    return Text(text=reading.text, confidence=confidence)
 
 
 def is_clear(views: list[Frames]) -> bool:

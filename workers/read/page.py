@@ -14,7 +14,7 @@ from .combs import read_comb
 from .habits import with_column_figures, with_usual_signs
 from .image import line_of
 from .line import NOTHING, joined, read_handwriting, read_print
-from .points import with_decimal_signs
+from .points import wary_of_points, with_decimal_signs
 from .recognisers import other_views, own_frames, pp_frames
 from .scraps import crowded, pieces_to_read
 from .weighing import gather, wary, weigh
@@ -85,7 +85,7 @@ def read_phrase(line: Grey, phrase: Phrase) -> Text:
         return NOTHING
     if phrase.handwritten > 0.5:
         return wary(read_handwriting(line, phrase.shares)[0])
-    return wary(read_print(line, phrase.shares))
+    return wary(wary_of_points(line, read_print(line, phrase.shares)))
 
 
 def _cell_text(read: list[tuple[Phrase, Text]]) -> Text:

@@ -1,4 +1,4 @@
-"""Decimal signs in handwriting. People make them larger, lower and higher than the recognisers expect."""
+"""Decimal signs, above all in handwriting. People make them larger, lower and higher than the recognisers expect."""
 
 import re
 from collections.abc import Sequence
@@ -9,13 +9,14 @@ import numpy as np
 from ...models.arrays import Array, Grey
 from ...models.classes import Phrase
 from ...models.reading import Text
+from .alphabets import is_figures
 from .image import INKED
 from .line import read_handwriting
 from .recognisers import column_of, own_frames
 from .weighing import Shares
 
 FIGURES_ONLY: Shares = (1.0, 0.0, 0.0)
-PUT_BACK = 0.85  # the confidence that is left to a number whose sign no recogniser saw
+PUT_BACK = 0.85  # the confidence that is left to a number whose sign no recogniser saw, or only a recogniser
 BLOTTED = 0.5
 LEAST_MASS = 0.55  # pen widths squared; less is a speck
 # In heights of a figure:
@@ -33,6 +34,16 @@ def with_decimal_signs(lines: Sequence[Grey], phrases: Sequence[Phrase], texts: 
         doubted = (number for number in written if signed[number] != texts[number])
         signed = {n: Text(text=texts[n].text, confidence=BLOTTED * texts[n].confidence) for n in doubted}
     return [signed.get(number, text) for number, text in enumerate(texts)]
+
+
+def wary_of_points(line: Grey, reading: Text) -> Text:
+    """Printed figures with a point that is no piece of its own. What is left of a rule between two may read as one."""
+    if not is_figures(reading.text) or not _DECIMAL.search(reading.text):
+        return reading
+    stats = cv2.connectedComponentsWithStats((line > INKED).view(np.uint8))[2]
+    if (stats[1:, cv2.CC_STAT_HEIGHT] < 0.6 * len(line)).any():
+        return reading
+    return Text(text=reading.text, confidence=PUT_BACK * reading.confidence)
 
 
 def _with_sign(line: Grey, reading: Text) -> Text:

@@ -32,6 +32,7 @@ SUREST = 0.998
 ODD_FIGURES = 0.85
 _SWITCH = re.compile(r"\d(?=[^\W\d])|[^\W\d](?=\d)|[a-z](?=[A-Z])")
 _STRAY_SIGN = re.compile(r"^[.,:/')]|[,/'(]$|[.,/'][.,/']|^\d+[.,]\d{4,}$")
+_RULE_SCRAP = re.compile(r"^[_|]|[_|]$")
 _AMOUNT = re.compile(r"([1-9]\d{0,2}(?:[.,]\d{3})+)([.,])(\d\d)")
 _LONE_SLASH = re.compile(r"\d*/\d*")  # a slanted 1 far more often than not, unless it is one of these:
 _FRACTION_OR_MONTH = re.compile(r"[1-7]/[2-8]|(0?\d|1[0-2])/(\d\d|20\d\d)|[0-3]?\d/(0?\d|1[0-2])")
@@ -110,8 +111,11 @@ def unrivalled(text: str, frames: Frames) -> Text:
 
 
 def wary(reading: Text) -> Text:
-    """A speck reads as a point and a slanted 1 as a slash, so figures with a sign in an odd place are never sure."""
-    odd = narrowest(reading.text) == FIGURES and _oddities(reading.text)
+    """A speck reads as a point and a slanted 1 as a slash, so figures with a sign in an odd place are never sure.
+
+    Nor is an entry that begins or ends in what may be a scrap of a rule.
+    """
+    odd = (narrowest(reading.text) == FIGURES and _oddities(reading.text)) or _RULE_SCRAP.search(reading.text)
     return Text(text=reading.text, confidence=ODD_FIGURES * reading.confidence) if odd else reading
 
 
