@@ -53,9 +53,10 @@ def strokes_in(cut: Mask, left: Mask, logits: Array) -> Mask:
     y, x = np.divmod(np.flatnonzero(doubtful), cut.shape[1])
     count, patches = cv2.connectedComponents(doubtful.view(np.uint8))
     _, strokes = cv2.connectedComponents((restored | left).view(np.uint8))
+    patches = patches[y, x].astype(np.int64)
     down, across = np.mgrid[-1:2, -1:2].reshape(2, -1, 1)
     touched = strokes[(y + down).clip(0, len(cut) - 1), (x + across).clip(0, cut.shape[1] - 1)]
-    patch = np.broadcast_to(patches[y, x], touched.shape)[touched > 0]
+    patch = np.broadcast_to(patches, touched.shape)[touched > 0]
     pairs = np.unique(touched[touched > 0].astype(np.int64) * count + patch)
-    restored[y, x] = (np.bincount(pairs % count, minlength=count) > 1)[patches[y, x]]
+    restored[y, x] = (np.bincount(pairs % count, minlength=count) > 1)[patches]
     return restored
