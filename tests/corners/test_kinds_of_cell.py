@@ -1,12 +1,16 @@
 """Every way of drawing a table or a box gives its cells, and nothing else gives any."""
 
+from dataclasses import replace
+
 import cv2
 import numpy as np
 import pytest
 from support.structure import structure
 
-from formmill.models.geometry import px
-from formmill.orchestrator.samples import Sheet
+from formmill.models.geometry import MM, px
+from formmill.models.rule import Rule
+from formmill.orchestrator.samples import Sheet, true_ruling
+from formmill.workers.corners import find_layout
 
 WIDTHS, HEIGHTS = [24, 20, 28, 18], [9, 8, 8, 10, 8]
 
@@ -253,9 +257,31 @@ def test_print_that_touches_its_rule_has_no_teeth():
     structure(sheet).assert_cells([slot])
 
 
+def test_the_square_loops_of_a_light_face_are_no_check_boxes():
+    sheet = Sheet(90, 30)
+    left = 8
+    for letter in "Ihonoml molnom Ilo":
+        if letter == "o":
+            sheet.box((left + 0.7, 9, left + 3.3, 12), radius=0.6)
+            left += 3.5
+        else:
+            left = left + 2 if letter == " " else sheet.print(letter, (left + 0.5, 12), 16).box[2] / MM
+    box = sheet.check_box((8, 20), "Cash", 3)
+    structure(sheet).assert_cells([box])
+
+
 def test_a_square_character_is_no_check_box():
     sheet = Sheet(30, 25)
     sheet.box((10, 10, 13.6, 13.6))
     for level in (10.9, 11.8, 12.7):
         sheet.rule((10.7, level), (12.9, level), width=0.17)
     structure(sheet).assert_cells([])
+
+
+@pytest.mark.parametrize("points", [((212, 119), (180, 150)), ((119, 212), (150, 180)), ((200, 100), (100, 100))])
+def test_a_stray_rule_may_run_either_way(points):
+    sheet = Sheet(40, 40)
+    sheet.box((20, 20, 35, 35))
+    ruling = true_ruling(sheet)
+    layout = find_layout(replace(ruling, rules=(*ruling.rules, Rule(points=points, thickness=3))))
+    assert len(layout.cells) == 1

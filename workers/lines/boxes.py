@@ -1,6 +1,7 @@
 """Tells small boxes that stand alone from letters that have a square loop, as in Chinese and Hangul."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -20,6 +21,8 @@ SQUARE = 0.12  # by which share a square's sides may differ
 CLEARANCE = 0.2  # of the side: letters of a word, and the parts of a character, stand closer
 INKED_SHARE = 0.95  # of a side that a tick hides
 SAME_SIZE_PX = 3
+LETTER_GAP = 0.36  # of a loop's height: the widest between the letters of a word
+IN_WORDS = 0.4  # of a face's loops, at least, have a letter on both sides
 
 
 def drawn_boxes(figures: Sequence[Figure], ink: Mask, pieces: Ink) -> list[Figure]:
@@ -31,8 +34,36 @@ def drawn_boxes(figures: Sequence[Figure], ink: Mask, pieces: Ink) -> list[Figur
         _with_hidden_side(figure, ink) for figure in figures if min(map(len, figure)) and max(map(len, figure)) > 1
     )
     framed = [(figure, frame) for figure in whole if (frame := _frame(figure)) and not is_character(frame, ink)]
+    framed = list(compress(framed, ~_of_square_type([frame for _, frame in framed], ink)))
     sizes = np.array([_size(frame) for _, frame in framed if _stands_clear(frame, ink, pieces)]).reshape(-1, 2)
     return [figure for figure, frame in framed if (np.abs(sizes - _size(frame)).max(axis=1) <= SAME_SIZE_PX).any()]
+
+
+def _of_square_type(frames: Sequence[Box], ink: Mask) -> Mask:
+    """Some faces have square loops in a, d and o. They show by their round corners, and by often standing in words."""
+    rounded = np.array([max(_size(frame)) <= LETTER_SIZE and _is_rounded(frame, ink) for frame in frames], bool)
+    if not rounded.any():
+        return rounded
+    loops = list(compress(frames, rounded))
+    widths, in_word = (
+        np.array([_size(frame)[0] for frame in loops]),
+        np.array([_in_word(frame, ink) for frame in loops]),
+    )
+    alike = np.abs(widths[:, None] - widths) <= SAME_SIZE_PX
+    rounded[rounded] = (alike & in_word).sum(axis=1) > IN_WORDS * alike.sum(axis=1)
+    return rounded
+
+
+def _is_rounded(frame: Box, ink: Mask) -> bool:
+    left, top, right, bottom = frame
+    box, tip = ink[max(top, 0) : bottom, max(left, 0) : right], min(_size(frame)) // 16 + 1
+    return not all(box[::down, ::across][:tip, :tip].any() for down in (1, -1) for across in (1, -1))
+
+
+def _in_word(frame: Box, ink: Mask) -> bool:
+    left, top, right, bottom = frame
+    reach, rows = round(LETTER_GAP * (bottom - top)), ink[max(top, 0) : bottom]
+    return bool(rows[:, max(left - reach, 0) : max(left - 2, 0)].any() and rows[:, right + 2 : right + reach].any())
 
 
 def is_character(frame: Box, ink: Mask) -> bool:
