@@ -14,7 +14,7 @@ from .things import Things, shares_in
 LOST, STRANGE = 0.13, 0.15
 ROOMY = 0.05  # what a box gains by holding all that surely may be in it, such as the headings of the items
 NEAR = px(30), px(10)  # across and down, between things of one block
-MOST_BLOCKS = 3
+MOST_BLOCKS, ROUNDS = 3, 2
 
 
 @dataclass(frozen=True)
@@ -66,13 +66,21 @@ def _hull(boxes: Array) -> Box:
 
 def _improved(belief: Belief, start: Box, edges: Array) -> Box:
     """Each side in turn goes to the edge of a thing at which the box fits best."""
-    box, first, last = np.array(start, np.float32), belief.boxes[:, :2], belief.boxes[:, 2:]
-    for side in (1, 3, 0, 2) * 2:
-        places = np.unique(np.append(edges[:, side], box[side]))
-        tried = np.tile(box, (len(places), 1))
-        tried[:, side] = places if side >= 2 else places[::-1]  # the tightest first, since it wins a tie
-        common = (np.minimum(tried[:, None, 2:], last) - np.maximum(tried[:, None, :2], first)).clip(0)
-        shares = common / np.maximum(last - first, 1)
-        fits = belief.fit(shares[..., 0] * shares[..., 1]) * (tried[:, 2:] > tried[:, :2]).all(axis=1)
-        box = tried[np.argmax(fits >= fits.max() - 1e-4)]
+    box = np.array(start, np.float32)
+
+    def covered(way: int, low: Array, high: Array) -> Array:
+        first, last = belief.boxes[:, way], belief.boxes[:, way + 2]
+        return np.maximum(np.minimum(high, last) - np.maximum(low, first), 0) / np.maximum(last - first, 1)
+
+    for _ in range(ROUNDS):
+        before = box.copy()
+        for side in (1, 3, 0, 2):
+            way, places = side % 2, np.unique(np.append(edges[:, side], box[side]))[:, None]
+            places = places if side >= 2 else places[::-1]  # the tightest first, since it wins a tie
+            low, high = (box[way], places) if side >= 2 else (places, box[way + 2])
+            shares = covered(way, low, high) * covered(1 - way, box[1 - way], box[3 - way])
+            fits = belief.fit(shares) * (high > low).ravel()
+            box[side] = places[np.argmax(fits >= fits.max() - 1e-4), 0]
+        if (box == before).all():
+            break
     return _hull(box[None])
