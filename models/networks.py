@@ -29,3 +29,7 @@ def session(path: Path) -> onnxruntime.InferenceSession:
 def infer(name: str, **inputs: Array) -> list[Array]:
     """The outputs of `weights/<name>.onnx`."""
     return [np.asarray(output) for output in session(WEIGHTS / f"{name}.onnx").run(None, inputs)]
+
+
+def chance(log_odds: Array) -> Array:
+    return 1 / (1 + np.exp(-log_odds.clip(-20, 20)))

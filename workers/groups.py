@@ -14,3 +14,8 @@ def connected_groups(count: int, first: Array, second: Array) -> Array:
         while (group != (higher := group[group])).any():
             group = higher
     return group
+
+
+def group_boxes(boxes: Array, starts: Array) -> Array:
+    """The box around each stretch of boxes, from one of `starts` to the next."""
+    return np.hstack([np.minimum.reduceat(boxes[:, :2], starts), np.maximum.reduceat(boxes[:, 2:], starts)])

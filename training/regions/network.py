@@ -3,12 +3,12 @@
 import torch
 from torch import Tensor, nn
 
-from formmill.models.region import REGION_KINDS
 from formmill.workers.regions.things import HINTS, RELATIONS, SHAPE_TRAITS, STEM_BINS, WORD_TRAITS
+
+from .examples import KINDS
 
 TRAITS = SHAPE_TRAITS + WORD_TRAITS + HINTS + 7
 WIDTH, HEADS, LAYERS, STEM_WIDTH, STEERING_WIDTH = 64, 4, 4, 24, 24
-KINDS = len(REGION_KINDS)
 
 
 class Layer(nn.Module):

@@ -16,6 +16,7 @@ from formmill.models.geometry import PAGE_DPI, Box
 from formmill.models.options import Options
 from formmill.orchestrator.samples import Sheet, scan
 from formmill.workers.graph import STAGES
+from formmill.workers.regions.boxes import grown
 from formmill.workers.regions.form import Form, survey
 from formmill.workers.words import lexicon
 
@@ -52,8 +53,7 @@ class DrawnPage:
         }
 
     def _fits(self, answer: Box, core: Box, extent: Box) -> bool:
-        slack = answer[0] - SLACK, answer[1] - SLACK, answer[2] + SLACK, answer[3] + SLACK
-        held = self._print_in(slack, core) >= LEAST_HELD * self._print_in(core)
+        held = self._print_in(grown(answer, SLACK), core) >= LEAST_HELD * self._print_in(core)
         return held and self._print_in(answer, extent) >= LEAST_OWN * self._print_in(answer)
 
     def _print_in(self, *boxes: Box) -> int:

@@ -6,7 +6,9 @@ from numba import njit
 from ...models.arrays import Array
 from ...models.classes import Phrase
 from ...models.geometry import px
+from ...models.networks import chance
 from ...models.rule import Rule
+from ..groups import group_boxes
 from .components import Components
 from .vote import Kind, Votes, shares
 
@@ -42,12 +44,9 @@ def make_phrases(components: Components, votes: Votes, numbers: Array, owners: A
     numbers = numbers[kept]
     starts = np.flatnonzero(np.diff(numbers, prepend=-1))
     first, last = kept[starts], kept[np.append(starts[1:], len(kept)) - 1]
-    boxes, upright = (
-        np.hstack([np.minimum.reduceat(each[:, :2], starts), np.maximum.reduceat(each[:, 2:], starts)])
-        for each in (components.windows[kept], components.boxes[kept])
-    )
+    boxes, upright = (group_boxes(each[kept], starts) for each in (components.windows, components.boxes))
     cells, turns = owners[components.pieces[components.spans[first, 0]]], components.turns[first]
-    handwritten = 1 / (1 + np.exp(-np.bincount(numbers, _hand_odds(votes)[kept]).clip(-20, 20)))
+    handwritten = chance(np.bincount(numbers, _hand_odds(votes)[kept]))
     contents = shares(votes.evidence[kept], numbers, len(starts))
     pieces = components.pieces.tolist()
     columns = (components.spans[first, 0], components.spans[last, 1], boxes, cells, 90 * turns, handwritten, contents)

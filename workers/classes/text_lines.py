@@ -9,7 +9,7 @@ from numba import njit
 
 from ...models.arrays import Array
 from ...models.geometry import px
-from ..groups import connected_groups
+from ..groups import connected_groups, group_boxes
 
 NO_LINE = -1
 SMALLEST_LETTER = px(0.75)  # in height; lower pieces are dots, dashes and crumbs, which only join a line
@@ -103,9 +103,7 @@ def _rejoined(boxes: Array, owners: Array, lines: Array) -> Array:
         return lines
     members = members[np.argsort(lines[members], kind="stable")]
     numbers, starts = np.unique(lines[members], return_index=True)
-    wholes = np.hstack(
-        [np.minimum.reduceat(boxes[members, :2], starts), np.maximum.reduceat(boxes[members, 2:], starts)]
-    )
+    wholes = group_boxes(boxes[members], starts)
     order = np.lexsort((wholes[:, 1], owners[members[starts]]))
     first, second = _abreast(wholes[order].astype(np.int64), owners[members[starts]][order].astype(np.int64))
     into = numbers[connected_groups(len(numbers), order[first], order[second])]

@@ -37,8 +37,7 @@ def rub_out_lumps(writing: Mask, rules: tuple[Rule, ...]) -> Ink:
 def _are_penned(pieces: Ink) -> Mask:
     """Those as long as a stroke and as thick as a pen draws."""
     lengths = (pieces.boxes[:, 2:] - pieces.boxes[:, :2]).max(axis=1)
-    masses = np.add.reduceat(pieces.runs[:, 2] - pieces.runs[:, 1], pieces.offsets[:-1])
-    return (lengths >= STROKE_LENGTH) & (masses >= 0.8 * PEN_PX * lengths)
+    return (lengths >= STROKE_LENGTH) & (pieces.masses >= 0.8 * PEN_PX * lengths)
 
 
 def _set(image: Mask, ink: Ink, value: bool) -> None:

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.arrays import Array
-from ...models.geometry import Box, px
+from ...models.geometry import Box, px, union
+from ...models.networks import chance
 from ..groups import connected_groups
 from .things import Things, shares_in
 
@@ -35,10 +36,6 @@ class Belief:
         return (1 - ROOMY + ROOMY * room) / (1 + lost.clip(0) / LOST) / (1 + strange / STRANGE)
 
 
-def chance(log_odds: Array) -> Array:
-    return 1 / (1 + np.exp(-log_odds.clip(-20, 20)))
-
-
 def delimit(things: Things, core: Array, extent: Array, proposed: Sequence[Box]) -> dict[Box, float]:
     """Boxes with their fit. `core` and `extent` are log odds; the search starts from their blocks and `proposed`."""
     must, may = chance(core), chance(extent)
@@ -60,8 +57,7 @@ def _blocks(boxes: Array, numbers: Array) -> list[Array]:
 
 
 def _hull(boxes: Array) -> Box:
-    (left, top), (right, bottom) = boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)
-    return int(left), int(top), int(right), int(bottom)
+    return union(boxes.astype(int).tolist())
 
 
 def _improved(belief: Belief, start: Box, edges: Array) -> Box:

@@ -68,11 +68,11 @@ SIGNATURES = (
 
 
 def find_senders(form: Form) -> list[Candidate]:
-    anchors = [Anchor(found, line, line.box) for line in form.lines if (found := postal_parts(form, line))][
-        :MOST_ANCHORS
-    ]
+    anchors = [Anchor(found, line, line.box) for line in form.lines if (found := postal_parts(form, line))]
     candidates = []
-    for group in clusters(anchors, lambda first, second: _follows(first, second) or _follows(second, first)):
+    for group in clusters(
+        anchors[:MOST_ANCHORS], lambda first, second: _follows(first, second) or _follows(second, first)
+    ):
         for signature in SIGNATURES:
             if chosen := signature.select(group):
                 candidates.append(_delimit(form, chosen, signature.worth))

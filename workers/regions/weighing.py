@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...models.arrays import Array
-from ...models.networks import infer
+from ...models.networks import chance, infer
 from ...models.region import REGION_KINDS, RegionKind
-from .delimiting import chance, delimit
+from .delimiting import delimit
 from .signatures import Candidate
 from .things import Things
 
